@@ -1,0 +1,26 @@
+#ifndef OOMOGA_BASE_STATUS_MACROS_H_
+#define OOMOGA_BASE_STATUS_MACROS_H_
+
+#include <utility>
+
+#include "absl/status/status.h"
+
+// Abseil 20220623 has no status macros.
+
+#define RETURN_IF_ERROR(expression)                                         \
+  do {                                                                      \
+    if (absl::Status status_ = (expression); !status_.ok()) return status_; \
+  } while (false)
+
+#define OOMOGA_JOIN_INNER(a, b) a##b
+#define OOMOGA_JOIN(a, b) OOMOGA_JOIN_INNER(a, b)
+// NOLINTBEGIN(bugprone-macro-parentheses): `target` may be a declaration.
+#define OOMOGA_ASSIGN_OR_RETURN(result, target, expression) \
+  auto result = (expression);                               \
+  if (!result.ok()) return std::move(result).status();      \
+  target = *std::move(result)
+// NOLINTEND(bugprone-macro-parentheses)
+#define ASSIGN_OR_RETURN(target, expression) \
+  OOMOGA_ASSIGN_OR_RETURN(OOMOGA_JOIN(result_, __LINE__), target, expression)
+
+#endif  // OOMOGA_BASE_STATUS_MACROS_H_

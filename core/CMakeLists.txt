@@ -1,0 +1,9 @@
+find_package(Eigen3 CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
+
+oomoga_sources(sources .)
+add_library(oomoga_core STATIC ${sources})
+target_link_libraries(oomoga_core
+  PUBLIC absl::statusor absl::strings absl::str_format absl::flat_hash_map absl::flat_hash_set
+         absl::btree
+  PRIVATE Eigen3::Eigen hwy::hwy)

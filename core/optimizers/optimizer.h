@@ -1,0 +1,66 @@
+#ifndef OOMOGA_CORE_OPTIMIZERS_OPTIMIZER_H_
+#define OOMOGA_CORE_OPTIMIZERS_OPTIMIZER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "core/space/search_space.h"
+#include "core/util/bytes.h"
+
+namespace oomoga::core {
+
+// All that an optimizer may know of a problem.
+struct Task {
+  SearchSpace space;
+  size_t num_objectives = 0;
+  size_t num_constraints = 0;
+  // The evaluations expected in all; 0 if unknown.
+  int64_t budget = 0;
+  uint64_t seed = 0;
+};
+
+// The outcome of one evaluation. Values are finite, but of any size.
+struct Outcome {
+  // All minimized. Empty if the evaluation failed.
+  std::span<const double> objectives;
+  // Each is met when at most 0. Empty if the evaluation failed.
+  std::span<const double> constraints = {};
+
+  bool failed() const { return objectives.empty(); }
+};
+
+// An ask/tell search in the unit cube. It is deterministic: the same calls give the same
+// candidates, with or without a Save and Load between them. Not thread-safe.
+class Optimizer {
+ public:
+  virtual ~Optimizer() = default;
+
+  // Proposes a point, however many results are outstanding. `id` is not outstanding.
+  virtual void Ask(int64_t id, std::span<double> unit_point) = 0;
+
+  // Withdraws a proposal that will not be evaluated, such as a repeated point.
+  virtual void Withdraw(int64_t id) = 0;
+
+  // Results come in any order. `unit_point` is what was evaluated: the proposal after rounding and
+  // repair. An `id` that was never asked for brings a point from outside.
+  virtual void Tell(int64_t id, std::span<const double> unit_point, const Outcome& outcome) = 0;
+
+  // Replaces the state of the random numbers.
+  virtual void Reseed(uint64_t seed) = 0;
+
+  virtual void SetBudget(int64_t budget) = 0;
+
+  // Completed generations: populations' worth of results.
+  virtual int64_t generations() const = 0;
+
+  virtual void Save(ByteWriter& out) const = 0;
+
+  // For a new optimizer with the same task and options. Safe on any bytes; after false, the
+  // optimizer must be discarded.
+  [[nodiscard]] virtual bool Load(ByteReader& in) = 0;
+};
+
+}  // namespace oomoga::core
+
+#endif  // OOMOGA_CORE_OPTIMIZERS_OPTIMIZER_H_

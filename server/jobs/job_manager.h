@@ -1,0 +1,64 @@
+#ifndef OOMOGA_SERVER_JOBS_JOB_MANAGER_H_
+#define OOMOGA_SERVER_JOBS_JOB_MANAGER_H_
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "oomoga/v1/service.pb.h"
+#include "server/jobs/reply.h"
+#include "server/storage/store.h"
+
+namespace oomoga::jobs {
+
+struct JobManagerOptions {
+  // CreateJob is refused beyond this many stored jobs.
+  size_t max_jobs = 10000;
+  // Threads that built-in jobs share. 0: one for each core.
+  size_t compute_threads = 0;
+  // A job that nobody has used for this long leaves memory.
+  std::chrono::milliseconds idle_time = std::chrono::seconds(60);
+  // Called, on any thread, with each error of the store's Commit.
+  std::function<void(const absl::Status&)> on_store_error = {};
+};
+
+// Totals since the manager was opened, apart from the first three.
+struct JobManagerStats {
+  int64_t jobs = 0;
+  int64_t running_jobs = 0;
+  int64_t loaded_jobs = 0;
+  int64_t completed_trials = 0;
+  int64_t failed_trials = 0;
+  int64_t lost_leases = 0;
+  int64_t commits = 0;
+  int64_t failed_commits = 0;
+  double commit_seconds = 0;
+};
+
+// All the jobs of one store. The methods are the service's RPCs without gRPC: they return at once,
+// and reply when every change that the reply shows is on disk. Thread-safe.
+class JobManager {
+ public:
+  // Resumes the stored jobs. `store` outlives Shutdown.
+  static absl::StatusOr<std::shared_ptr<JobManager>> Open(storage::Store& store,
+                                                          JobManagerOptions options = {});
+
+  // Checkpoints the jobs, answers every waiting call and stream with Unavailable, and blocks until
+  // the threads have ended. Later calls get Unavailable. Call it before the last owner lets go.
+  void Shutdown();
+
+  void GetJob(v1::GetJobRequest request, Reply<v1::GetJobResponse> reply);
+  void ListJobs(v1::ListJobsRequest request, Reply<v1::ListJobsResponse> reply);
+  void ListTrials(v1::ListTrialsRequest request, Reply<v1::ListTrialsResponse> reply);
+  // The whole answer in one message, of any size.
+  void GetFront(v1::GetFrontRequest request, Reply<v1::Front> reply);
+
+  JobManagerStats stats() const;
+};
+
+}  // namespace oomoga::jobs
+
+#endif  // OOMOGA_SERVER_JOBS_JOB_MANAGER_H_
