@@ -4,28 +4,18 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/space/axis.h"
 
 namespace oomoga::core {
 
-// The caller has checked each variable: finite bounds in order, a positive step, min > 0 on a log
-// scale. An integer is a variable with whole bounds and a whole step.
-struct Variable {
-  double min = 0;
-  double max = 1;
-  // 0: continuous.
-  double step = 0;
-  bool log_scale = false;
-  // The values 0 to max, in steps of 1, are labels without an order.
-  bool categorical = false;
-  // If not empty, the only values, ascending from min to max.
-  std::vector<double> values = {};
-};
+class LinearRegion;
 
 // min <= coefficients . point <= max, with one coefficient for each variable.
 struct LinearConstraint {
@@ -49,15 +39,38 @@ class SearchSpace {
   static absl::StatusOr<SearchSpace> Create(std::vector<Variable> variables,
                                             std::vector<LinearConstraint> constraints = {});
 
-  size_t size() const { return variables_.size(); }
-  const Variable& variable(size_t index) const { return variables_[index]; }
+  size_t size() const { return axes_.size(); }
+  const Variable& variable(size_t index) const { return axes_[index].variable(); }
+  const Axis& axis(size_t index) const { return axes_[index]; }
+
+  // How many values a variable has: 0 if continuous, 1 if fixed. See Axis for their cells.
+  uint64_t levels(size_t index) const { return axes_[index].levels(); }
+
+  // Null without linear constraints.
+  const LinearRegion* region() const { return region_.get(); }
+
+  // The result is within the bounds and on the grid, but may break linear constraints. The two
+  // spans may be the same, here and in Encode.
+  void Decode(std::span<const double> unit_point, std::span<double> point) const {
+    for (size_t i = 0; i < axes_.size(); ++i) point[i] = axes_[i].Decode(unit_point[i]);
+  }
+
+  void Encode(std::span<const double> point, std::span<double> unit_point) const {
+    for (size_t i = 0; i < axes_.size(); ++i) unit_point[i] = axes_[i].Encode(point[i]);
+  }
+
+  // Moves a decoded point to one nearby that meets the linear constraints.
+  void Repair(std::span<double> point) const;
+
+  // Replaces a proposal by what would be evaluated for it: decodes, repairs and encodes.
+  void Snap(std::span<double> unit_point) const;
 
   // Moves an outside point's values, where they miss the grid only by rounding, onto it.
   std::optional<Misfit> Admit(std::span<double> point) const;
 
  private:
-  std::vector<Variable> variables_;
-  std::vector<LinearConstraint> constraints_;
+  std::vector<Axis> axes_;
+  std::shared_ptr<const LinearRegion> region_;
 };
 
 }  // namespace oomoga::core
