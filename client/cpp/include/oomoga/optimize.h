@@ -1,0 +1,38 @@
+#ifndef OOMOGA_OPTIMIZE_H_
+#define OOMOGA_OPTIMIZE_H_
+
+#include <functional>
+#include <span>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "oomoga/client.h"
+
+namespace oomoga::client {
+
+// In the order of the job's spec.
+struct Values {
+  std::vector<double> objectives;
+  std::vector<double> constraints;
+};
+
+// Evaluates one point. An error or an exception fails that trial only.
+using Evaluator = std::function<absl::StatusOr<Values>(std::span<const double> variables)>;
+
+struct OptimizeOptions {
+  // How many threads call the evaluator at once.
+  int parallel = 1;
+  // On a stop request, evaluations under way are finished and told; then Optimize is CANCELLED.
+  std::stop_token stop;
+};
+
+// Evaluates a job's candidates until it has finished, renewing their leases. Other workers may
+// share the job. The outcome's stop reason tells whether it ran its course.
+absl::StatusOr<Outcome> Optimize(const Client& client, const std::string& job,
+                                 const Evaluator& evaluate, const OptimizeOptions& options = {});
+
+}  // namespace oomoga::client
+
+#endif  // OOMOGA_OPTIMIZE_H_

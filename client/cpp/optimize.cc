@@ -1,0 +1,99 @@
+#include "oomoga/optimize.h"
+
+#include <exception>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "base/status_macros.h"
+#include "oomoga/lease_keeper.h"
+
+namespace oomoga::client {
+namespace {
+
+// How long a last result, or the leases, may take to reach the server after a stop.
+constexpr absl::Duration kFarewell = absl::Seconds(10);
+
+v1::Result Evaluate(const Evaluator& evaluate, const v1::Candidate& candidate) {
+  v1::Result result;
+  result.set_trial_id(candidate.trial_id());
+  try {
+    const absl::StatusOr<Values> values =
+        evaluate(std::span(candidate.variables().data(), candidate.variables().size()));
+    if (values.ok()) {
+      result.mutable_objectives()->Assign(values->objectives.begin(), values->objectives.end());
+      result.mutable_constraints()->Assign(values->constraints.begin(), values->constraints.end());
+    } else {
+      result.set_failure(std::string(values.status().message()));
+    }
+  } catch (const std::exception& error) {
+    result.set_failure(error.what());
+  } catch (...) {
+    result.set_failure("the evaluator threw an exception");
+  }
+  return result;
+}
+
+absl::Status Work(const Client& client, const std::string& job, const Evaluator& evaluate,
+                  LeaseKeeper& leases, const std::stop_token& stop) {
+  v1::AskRequest ask;
+  ask.set_job(job);
+  ask.set_will_renew(true);
+  while (true) {
+    ASSIGN_OR_RETURN(const v1::AskResponse asked, client.Ask(ask, {stop}));
+    if (asked.job_over()) return absl::OkStatus();
+    leases.Hold(asked);
+    const v1::Candidate& candidate = asked.candidates(0);
+    v1::TellRequest tell;
+    tell.set_job(job);
+    *tell.add_results() = Evaluate(evaluate, candidate);
+    absl::Status told = client.Tell(tell, {stop}).status();
+    if (absl::IsCancelled(told)) {
+      told = client.Tell(tell, {.deadline = absl::Now() + kFarewell}).status();
+    }
+    RETURN_IF_ERROR(told);
+    leases.Drop(candidate.trial_id());
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Outcome> Optimize(const Client& client, const std::string& job,
+                                 const Evaluator& evaluate, const OptimizeOptions& options) {
+  if (options.parallel < 1) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("parallel is ", options.parallel, ", but must be at least 1"));
+  }
+  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.GetJob(job, {options.stop}));
+  const std::string& id = found.job().id();
+  LeaseKeeper leases(client, id);
+
+  std::stop_source stop;
+  const std::stop_callback forward(options.stop, [&stop] { stop.request_stop(); });
+  absl::Status first_error;
+  std::once_flag failed;
+  const auto work = [&] {
+    absl::Status status = Work(client, id, evaluate, leases, stop.get_token());
+    if (status.ok()) return;
+    std::call_once(failed, [&] { first_error = std::move(status); });
+    stop.request_stop();
+  };
+  {
+    std::vector<std::jthread> threads;
+    for (int i = 1; i < options.parallel; ++i) threads.emplace_back(work);
+    work();
+  }
+  if (!first_error.ok()) {
+    leases.ReleaseAll({.deadline = absl::Now() + kFarewell}).IgnoreError();
+    return first_error;
+  }
+
+  v1::WatchJobRequest watch;
+  watch.set_job(id);
+  watch.set_preview_size(0);
+  return client.WatchJob(watch, {}, {options.stop});
+}
+
+}  // namespace oomoga::client

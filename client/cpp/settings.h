@@ -1,0 +1,33 @@
+#ifndef OOMOGA_CLIENT_CPP_SETTINGS_H_
+#define OOMOGA_CLIENT_CPP_SETTINGS_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "oomoga/connection.h"
+
+namespace oomoga::client {
+
+struct Address {
+  // As gRPC takes it.
+  std::string target;
+  // A Unix socket or loopback, which no HTTP proxy may capture.
+  bool local = false;
+};
+
+// ConnectionOptions, checked and with their files read.
+struct Settings {
+  std::vector<Address> addresses;
+  std::string token;
+  bool tls = false;
+  std::string ca_pem;
+  std::string certificate_pem;
+  std::string key_pem;
+};
+
+absl::StatusOr<Settings> LoadSettings(const ConnectionOptions& options);
+
+}  // namespace oomoga::client
+
+#endif  // OOMOGA_CLIENT_CPP_SETTINGS_H_
