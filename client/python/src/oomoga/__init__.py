@@ -1,0 +1,78 @@
+"""A client for the OOMOGA multi-objective optimization service. Start with connect() or local()."""
+
+import pkgutil
+
+from oomoga._client import Client, connect, local
+from oomoga._errors import (
+    AlreadyExistsError,
+    FailedPreconditionError,
+    InvalidArgumentError,
+    NotFoundError,
+    OomogaError,
+    PermissionDeniedError,
+    ResourceExhaustedError,
+    UnauthenticatedError,
+    UnavailableError,
+)
+from oomoga._job import Job
+from oomoga._records import (
+    Batch,
+    Candidate,
+    ImportSummary,
+    Indicators,
+    ProblemInfo,
+    Receipt,
+    SkippedRow,
+    Status,
+    Trial,
+    Worker,
+)
+from oomoga._spec import (
+    BuiltInProblem,
+    Constraint,
+    JobSpec,
+    LinearConstraint,
+    Objective,
+    Stagnation,
+    Variable,
+)
+from oomoga._trials import Front, Trials, Update
+
+# Stubs that a user generates are in the package oomoga.v1, which this one would otherwise hide.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+__all__ = [
+    "AlreadyExistsError",
+    "Batch",
+    "BuiltInProblem",
+    "Candidate",
+    "Client",
+    "Constraint",
+    "FailedPreconditionError",
+    "Front",
+    "ImportSummary",
+    "Indicators",
+    "InvalidArgumentError",
+    "Job",
+    "JobSpec",
+    "LinearConstraint",
+    "NotFoundError",
+    "Objective",
+    "OomogaError",
+    "PermissionDeniedError",
+    "ProblemInfo",
+    "Receipt",
+    "ResourceExhaustedError",
+    "SkippedRow",
+    "Stagnation",
+    "Status",
+    "Trial",
+    "Trials",
+    "UnauthenticatedError",
+    "UnavailableError",
+    "Update",
+    "Variable",
+    "Worker",
+    "connect",
+    "local",
+]

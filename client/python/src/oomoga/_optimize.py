@@ -1,0 +1,189 @@
+"""The loop behind Job.optimize()."""
+
+import contextlib
+import queue
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from dataclasses import dataclass
+from typing import Any
+
+from oomoga._columns import Columns, failure
+from oomoga._connection import Connection, log
+from oomoga._errors import InvalidArgumentError, OomogaError
+from oomoga._executors import InlineExecutor, RemoteError, prepare, size_of
+from oomoga._leases import PARTING_SECONDS
+from oomoga._outbox import Outbox
+from oomoga._proto import job_pb2, service_pb2
+from oomoga._stream import Stream, StreamEvent
+
+# How often the progress bar and the size of an elastic cluster are brought up to date.
+_TICK_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Plan:
+    fn: Callable[[Any], Any]
+    executor: Executor | None
+    parallel: int | None
+    # Rows in one call of a vectorized function. None: it takes one point, by name.
+    batch_size: int | None
+
+
+class Loop:
+    """Feeds candidates from a stream to an executor, and its results back. Runs once."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        connection: Connection,
+        job_id: str,
+        worker: str,
+        columns: Columns,
+        outbox: Outbox,
+    ) -> None:
+        self._plan = plan
+        self._executor = plan.executor or InlineExecutor()
+        self._fn = prepare(plan.fn, self._executor)
+        self._connection = connection
+        self._release = service_pb2.RenewLeasesRequest(job=job_id, worker=worker, release=True)
+        self._columns = columns
+        self._outbox = outbox
+        self._events: queue.SimpleQueue[StreamEvent | Future[Any]] = queue.SimpleQueue()
+        self._stream = Stream(connection, job_id, worker, self._events.put)
+        self._waiting: list[job_pb2.Candidate] = []
+        self._running: dict[Future[Any], list[int]] = {}
+        self._size = size_of(self._executor)
+        self._stopping = False
+        self._failure_shown = False
+
+    def run(self, on_tick: Callable[[], None]) -> None:
+        try:
+            self._stream.open(self._capacity())
+            self._work(on_tick)
+        except BaseException:
+            self._stop()
+            raise
+        finally:
+            self._stream.close()
+
+    def _capacity(self) -> int:
+        # A cluster without workers still gets a task, which is what makes an adaptive one grow.
+        return (self._plan.parallel or self._size or 1) * (self._plan.batch_size or 1)
+
+    def _work(self, on_tick: Callable[[], None]) -> None:
+        next_tick = time.monotonic() + _TICK_SECONDS
+        while self._stream.active or self._running:
+            self._step()
+            if time.monotonic() >= next_tick:
+                self._size = size_of(self._executor)
+                self._stream.resize(self._capacity())
+                on_tick()
+                next_tick = time.monotonic() + _TICK_SECONDS
+            if not self._stream.active:
+                # The job is over, but late results still count.
+                self._deliver(None)
+            elif self._events.empty():
+                self._submit()
+        self._deliver(None)
+
+    def _step(self) -> None:
+        try:
+            event = self._events.get(timeout=_TICK_SECONDS)
+        except queue.Empty:
+            return
+        if isinstance(event, StreamEvent):
+            self._waiting += self._stream.handle(event)
+        elif event in self._running:
+            self._collect(event)
+
+    def _submit(self) -> None:
+        rows = self._plan.batch_size
+        while self._waiting:
+            batch, self._waiting = self._waiting[: rows or 1], self._waiting[rows or 1 :]
+            point = (
+                self._columns.matrix(batch) if rows else self._columns.params(batch[0].variables)
+            )
+            future = self._executor.submit(self._fn, point)
+            self._running[future] = [candidate.trial_id for candidate in batch]
+            if future.done():
+                self._collect(future)
+            else:
+                future.add_done_callback(self._events.put)
+
+    def _collect(self, future: Future[Any]) -> None:
+        trial_ids = self._running[future]
+        error = CancelledError("a call was cancelled") if future.cancelled() else future.exception()
+        if isinstance(error, BrokenExecutor | CancelledError | KeyboardInterrupt):
+            del self._running[future]
+            if isinstance(error, BrokenExecutor):
+                # Not handed back, so that it costs an attempt: the point may be what crashes.
+                self._stream.held.difference_update(trial_ids)
+            if not self._stopping:
+                raise error
+            return
+        results = self._to_results(trial_ids, future.result() if error is None else error)
+        if results[0].HasField("failure"):
+            # Ctrl-C also reaches the simulators, and their deaths say nothing about their points.
+            if self._stopping:
+                results = []
+            elif not self._failure_shown:
+                self._failure_shown = True
+                text = "trial %d failed; history() will show any further failures\n%s"
+                log.warning(text, trial_ids[0], results[0].failure)
+        self._stream.send(results)
+        del self._running[future]
+
+    def _to_results(self, trial_ids: list[int], outcome: Any) -> list[job_pb2.Result]:
+        try:
+            if isinstance(outcome, RemoteError):
+                return [failure(trial_id, str(outcome)) for trial_id in trial_ids]
+            if self._plan.batch_size:
+                return self._columns.results(trial_ids, outcome)
+            return [self._columns.result(trial_ids[0], outcome)]
+        except InvalidArgumentError as error:
+            return [failure(trial_id, str(error)) for trial_id in trial_ids]
+
+    def _deliver(self, retry_timeout: float | None) -> None:
+        """Sends by Tell what the stream has not had acknowledged."""
+        results = list(self._stream.unacknowledged.values())
+        try:
+            self._outbox.send(results, retry_timeout)
+        finally:
+            self._stream.unacknowledged.clear()
+
+    def _stop(self) -> None:
+        """After Ctrl-C or an error: keeps every result, and hands the other trials back."""
+        self._stopping = True
+        try:
+            self._stream.resize(0)
+            self._finish_running()
+        finally:
+            for future in list(self._running):
+                if future.done():
+                    self._collect(future)
+                else:
+                    future.cancel()
+            with contextlib.suppress(OomogaError):
+                self._deliver(PARTING_SECONDS)
+                self._hand_back()
+
+    def _finish_running(self) -> None:
+        # Only calls beyond the executor's size are cancelled, since Dask also cancels running ones.
+        for future in [future for future in self._running if not future.done()][self._size :]:
+            future.cancel()
+        if busy := sum(not future.done() for future in self._running):
+            log.warning("waiting for %d running evaluation(s); Ctrl-C abandons them", busy)
+        while not all(future.done() for future in self._running):
+            with contextlib.suppress(OomogaError):
+                self._step()
+
+    def _hand_back(self) -> None:
+        # The server may have sent more before it learned of the stop.
+        while not self._events.empty():
+            event = self._events.get()
+            if isinstance(event, StreamEvent) and event.reply is not None:
+                self._stream.handle(event)
+        if self._stream.held:
+            self._release.trial_ids.extend(sorted(self._stream.held))
+            self._connection.call(self._release, service_pb2.RenewLeasesResponse, PARTING_SECONDS)

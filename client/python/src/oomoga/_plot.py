@@ -1,0 +1,55 @@
+"""Draws a front with Matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from oomoga._columns import Columns
+from oomoga._errors import import_extra
+from oomoga._fields import unknown
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from oomoga._trials import Front
+
+
+def plot_front(front: Front, columns: Columns, names: Sequence[str], ax: Axes | None) -> Axes:
+    known = columns.variables + columns.outputs
+    for name in names:
+        if name not in known:
+            raise unknown("name", name, known)
+    if ax is None:
+        ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+    table = import_extra("numpy", "plot").hstack(front.to_numpy())
+    data = [table[:, known.index(name)].tolist() for name in names]
+    # Matplotlib reads text between dollar signs as a formula.
+    titles = [name.replace("$", r"\$") for name in names]
+    if len(names) in (2, 3):
+        points = ax.scatter(data[0], data[1], s=20, c=data[2] if len(names) == 3 else None)
+        ax.set(xlabel=titles[0], ylabel=titles[1])
+        for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=False):
+            if labels := columns.labels.get(name):
+                axis.set_ticks(range(len(labels)), labels)
+        if len(names) == 3:
+            ax.figure.colorbar(points, ax=ax, label=titles[2])
+    else:
+        _parallel_coordinates(ax, titles, data)
+    if front.infeasible:
+        ax.set_title("No feasible point: the least violating ones")
+    return ax
+
+
+def _parallel_coordinates(ax: Axes, titles: list[str], data: list[list[float]]) -> None:
+    scaled = []
+    for position, values in enumerate(data):
+        low, high = min(values, default=0), max(values, default=0)
+        scaled.append([(v - low) / (high - low) if high > low else 0.5 for v in values])
+        ax.vlines(position, 0, 1, color="gray", linewidth=0.8)
+        ax.text(position, -0.02, f"{low:.4g}", ha="center", va="top")
+        ax.text(position, 1.02, f"{high:.4g}", ha="center", va="bottom")
+    if data[0]:
+        ax.plot(scaled, color="C0", alpha=0.4, linewidth=1, marker=".")
+    ax.set_xticks(range(len(titles)), titles)
+    ax.set(yticks=[], ylim=(-0.1, 1.1), xlim=(-0.3, len(titles) - 0.7))

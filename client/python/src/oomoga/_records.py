@@ -1,0 +1,194 @@
+"""What the server reports, as plain values that can be pickled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from oomoga._fields import enum_names
+from oomoga._proto import job_pb2
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+# By variable name: a float, an int for an integer variable, or the label of a choice.
+Params: TypeAlias = dict[str, Any]
+TrialState: TypeAlias = Literal["queued", "running", "completed", "failed", "abandoned"]
+
+_EPOCH = datetime.fromtimestamp(0, timezone.utc)
+_STOP_REASONS = enum_names(job_pb2.StopReason.DESCRIPTOR)
+_VERDICTS = enum_names(job_pb2.Verdict.DESCRIPTOR)
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """A point to evaluate. `id` is its trial's, and `attempt` counts from 1."""
+
+    id: int
+    params: Params
+    attempt: int
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Candidates as arrays, a row each. A choice among labels is its index. False when empty."""
+
+    ids: NDArray[np.int64]
+    variables: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """What became of a result. On "conflict" the trial already had another one, which stands."""
+
+    id: int
+    verdict: Literal["accepted", "duplicate", "conflict"]
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """`values` holds the objectives and constraints by name, once the trial has completed."""
+
+    id: int
+    params: Params
+    values: dict[str, float]
+    state: TrialState
+    feasible: bool
+    violation: float
+    error: str
+    origin: Literal["optimizer", "suggested", "imported"]
+    attempts: int
+    worker: str
+    start_time: datetime | None
+    finish_time: datetime | None
+
+
+@dataclass(frozen=True)
+class Indicators:
+    """A front's quality after so many evaluations. IGD is known for built-in problems only."""
+
+    evaluations: int
+    hypervolume: float | None
+    hypervolume_is_estimate: bool
+    igd: float | None
+    igd_plus: float | None
+
+
+@dataclass(frozen=True)
+class Status:
+    """A job's progress. `evaluations` is the budget used: `completed` + `failed`."""
+
+    finished: bool
+    # "evaluations", "generations", "time", "stagnation", "exhausted", "failures" or "cancelled".
+    stop_reason: str | None
+    stop_message: str
+    evaluations: int
+    completed: int
+    failed: int
+    running: int
+    queued: int
+    imported: int
+    feasible: int
+    generations: int
+    front_size: int
+    indicators: Indicators
+    reference_point: tuple[float, ...]
+    last_error: str
+    create_time: datetime | None
+    finish_time: datetime | None
+    elapsed: timedelta
+
+
+@dataclass(frozen=True)
+class Worker:
+    name: str
+    running: int
+    completed: int
+    failed: int
+    last_seen_time: datetime | None
+
+
+@dataclass(frozen=True)
+class ProblemInfo:
+    """A built-in problem, with its usual numbers of variables and objectives."""
+
+    name: str
+    description: str
+    variables: int
+    objectives: int
+    scalable_objectives: bool
+
+
+@dataclass(frozen=True)
+class SkippedRow:
+    """`row` counts from 0, or is a trial's id when the rows came from another job."""
+
+    row: int
+    column: str
+    message: str
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    """Rows taken with results, queued as points to try, known already, and unfit for the job."""
+
+    imported: int
+    queued: int
+    duplicates: int
+    invalid: int
+    skipped: tuple[SkippedRow, ...]
+
+
+def time_of(message: Any, field: str) -> datetime | None:
+    if not message.HasField(field):
+        return None
+    stamp = getattr(message, field)
+    return _EPOCH + timedelta(0, stamp.seconds, stamp.nanos // 1000)
+
+
+def to_receipt(message: job_pb2.Receipt) -> Receipt:
+    return Receipt(message.trial_id, _VERDICTS[message.verdict], message.message)
+
+
+def to_indicators(message: job_pb2.Indicators) -> Indicators:
+    return Indicators(
+        evaluations=message.evaluations,
+        hypervolume=message.hypervolume if message.HasField("hypervolume") else None,
+        hypervolume_is_estimate=message.hypervolume_is_estimate,
+        igd=message.igd if message.HasField("igd") else None,
+        igd_plus=message.igd_plus if message.HasField("igd_plus") else None,
+    )
+
+
+def to_status(message: job_pb2.JobStatus) -> Status:
+    return Status(
+        finished=message.state == job_pb2.JOB_STATE_FINISHED,
+        stop_reason=_STOP_REASONS.get(message.stop_reason),
+        stop_message=message.stop_message,
+        evaluations=message.evaluations,
+        completed=message.completed,
+        failed=message.failed,
+        running=message.running,
+        queued=message.queued,
+        imported=message.imported,
+        feasible=message.feasible,
+        generations=message.generations,
+        front_size=message.front_size,
+        indicators=to_indicators(message.indicators),
+        reference_point=tuple(message.reference_point),
+        last_error=message.last_error,
+        create_time=time_of(message, "create_time"),
+        finish_time=time_of(message, "finish_time"),
+        elapsed=message.elapsed.ToTimedelta(),
+    )
+
+
+def to_worker(message: job_pb2.Worker) -> Worker:
+    seen = time_of(message, "last_seen_time")
+    return Worker(message.name, message.running, message.completed, message.failed, seen)

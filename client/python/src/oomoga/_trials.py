@@ -1,0 +1,113 @@
+"""Lists of trials, and their conversion to tables and plots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, overload
+
+from oomoga._columns import Columns
+from oomoga._errors import import_extra
+from oomoga._plot import plot_front
+from oomoga._proto import job_pb2
+from oomoga._records import Indicators, Status, Trial, to_indicators
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas
+    from matplotlib.axes import Axes
+    from numpy.typing import NDArray
+
+
+class Trials(Sequence[Trial]):
+    """Trials of one job, as they were when fetched."""
+
+    def __init__(self, columns: Columns, messages: Iterable[job_pb2.Trial]) -> None:
+        self._columns = columns
+        self._trials = [columns.trial(message) for message in messages]
+
+    def __len__(self) -> int:
+        return len(self._trials)
+
+    @overload
+    def __getitem__(self, index: int) -> Trial: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Trial]: ...
+    def __getitem__(self, index: int | slice) -> Trial | list[Trial]:
+        return self._trials[index]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._trials == list(other)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self)} trials>"
+
+    def to_numpy(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Variables and values, a row for each trial, as in ask_array and tell_array."""
+        numpy = import_extra("numpy", "numpy")
+        labels, outputs = self._columns.labels, self._columns.outputs
+        variables = [
+            [labels[name].index(v) if name in labels else v for name, v in trial.params.items()]
+            for trial in self
+        ]
+        values = [[trial.values.get(name, numpy.nan) for name in outputs] for trial in self]
+        return (
+            numpy.array(variables, float).reshape(len(self), len(self._columns.variables)),
+            numpy.array(values, float).reshape(len(self), len(outputs)),
+        )
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Indexed by trial: a column for each variable, objective and constraint, then details."""
+        library = import_extra("pandas", "pandas")
+        names = self._columns.variables + self._columns.outputs
+        index = library.Index([trial.id for trial in self], name="trial", dtype="int64")
+        rows = [trial.params | trial.values for trial in self]
+        frame: pandas.DataFrame = library.DataFrame(rows, index, names)
+        for name, column in self._details().items():
+            while name in names:
+                name += "_"
+            frame[name] = column
+        return frame
+
+    def _details(self) -> dict[str, list[Any]]:
+        names = ("state", "feasible", "error")
+        return {name: [getattr(trial, name) for trial in self] for name in names}
+
+
+class Front(Trials):
+    """The feasible trials that no other dominates, or a selection from them.
+
+    Attributes:
+        infeasible: No trial is feasible yet, and these are the least violating ones instead.
+        total_size: The size of the whole front, before filters and selection.
+        indicators: The quality of these trials.
+        scores: With a ranking, one for each trial; larger is better.
+    """
+
+    def __init__(self, columns: Columns, parts: Sequence[job_pb2.Front]) -> None:
+        super().__init__(columns, (trial for part in parts for trial in part.trials))
+        self.infeasible: bool = parts[-1].infeasible
+        self.total_size: int = parts[-1].total_size
+        self.indicators: Indicators = to_indicators(parts[-1].indicators)
+        self.scores: list[float] = [score for part in parts for score in part.scores]
+
+    def plot(self, *names: str, ax: Axes | None = None) -> Axes:
+        """Plots the objectives, or the named values, with Matplotlib.
+
+        Two make a scatter plot, a third colours it, and more make parallel coordinates.
+        """
+        return plot_front(self, self._columns, names or self._columns.objectives, ax)
+
+    def _details(self) -> dict[str, list[Any]]:
+        if self.infeasible:
+            return {"violation": [trial.violation for trial in self]}
+        return {"score": list(self.scores)} if self.scores else {}
+
+
+@dataclass(frozen=True)
+class Update:
+    """A job's state. `front` is a sample of its front, and in the `final` update the result."""
+
+    status: Status
+    front: Front
+    final: bool
