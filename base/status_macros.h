@@ -7,9 +7,9 @@
 
 // Abseil 20220623 has no status macros.
 
-#define RETURN_IF_ERROR(expression)                                         \
-  do {                                                                      \
-    if (absl::Status status_ = (expression); !status_.ok()) return status_; \
+#define RETURN_IF_ERROR(expression)                                                           \
+  do {                                                                                        \
+    if (absl::Status oomoga_status = (expression); !oomoga_status.ok()) return oomoga_status; \
   } while (false)
 
 #define OOMOGA_JOIN_INNER(a, b) a##b
