@@ -1,0 +1,33 @@
+find_package(OpenSSL 3 REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_path(OOMOGA_GRPC_PROTOS grpc/reflection/v1/reflection.proto
+          PATHS /usr/share/grpc-proto /usr/local/share/grpc-proto REQUIRED)
+
+add_subdirectory(../storage/postgres postgres)
+
+add_library(oomoga_standard_protos STATIC)
+oomoga_generate(oomoga_standard_protos cpp ${OOMOGA_GRPC_PROTOS} grpc/health/v1/health)
+oomoga_generate(oomoga_standard_protos grpc ${OOMOGA_GRPC_PROTOS} grpc/health/v1/health)
+oomoga_generate(oomoga_standard_protos cpp ${OOMOGA_GRPC_PROTOS} grpc/reflection/v1/reflection)
+target_link_libraries(oomoga_standard_protos PUBLIC gRPC::grpc++ protobuf::libprotobuf)
+
+oomoga_sources(sources .)
+list(FILTER sources EXCLUDE REGEX /main\\.cc$)
+add_library(oomoga_app STATIC ${sources})
+target_compile_definitions(oomoga_app PRIVATE OOMOGA_VERSION="${PROJECT_VERSION}")
+target_link_libraries(
+  oomoga_app
+  PUBLIC oomoga_rpc oomoga_jobs oomoga_storage oomoga_postgres absl::synchronization spdlog::spdlog
+  PRIVATE oomoga_standard_protos absl::cleanup absl::time CLI11::CLI11
+          nlohmann_json::nlohmann_json OpenSSL::Crypto prometheus-cpp::core)
+if(EXISTS ${PROJECT_SOURCE_DIR}/server/dashboard/CMakeLists.txt)
+  target_link_libraries(oomoga_app PRIVATE oomoga_dashboard)
+else()
+  set_source_files_properties(server.cc PROPERTIES COMPILE_DEFINITIONS OOMOGA_NO_DASHBOARD)
+endif()
+# These run once, and take twice as long to compile when optimized.
+set_source_files_properties(command_line.cc logging.cc PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(oomoga-server main.cc)
+target_link_libraries(oomoga-server PRIVATE oomoga_app)
+install(TARGETS oomoga-server)

@@ -1,0 +1,214 @@
+#include "server/app/server.h"
+
+#include <grpcpp/resource_quota.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <spdlog/spdlog.h>
+
+#include <chrono>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
+#include "server/app/address.h"
+#include "server/app/gate.h"
+#include "server/app/health.h"
+#include "server/app/leadership.h"
+#include "server/app/metrics.h"
+#include "server/app/reflection.h"
+#include "server/dashboard/http_server.h"
+#include "server/dashboard/report.h"
+#include "server/rpc/service.h"
+#include "server/storage/sqlite_store.h"
+
+namespace oomoga::app {
+namespace {
+
+using std::chrono::milliseconds;
+
+// How long the last replies get to reach clients that are slow to read them.
+constexpr milliseconds kDrainTime(1000);
+// Clients may ping every 10 seconds; half of that allows for their timers.
+constexpr int kMinClientPingMs = 5000;
+
+#ifdef OOMOGA_NO_DASHBOARD
+constexpr auto kRenderReport = [](auto&...) { return absl::UnimplementedError("no dashboard"); };
+constexpr auto kStartHttp = [](const dashboard::HttpOptions&) {
+  return absl::StatusOr<std::unique_ptr<dashboard::HttpServer>>(kRenderReport());
+};
+#else
+constexpr auto kRenderReport = dashboard::RenderReport;
+constexpr auto kStartHttp = dashboard::HttpServer::Start;
+#endif
+
+milliseconds FromSeconds(double seconds) {
+  return std::chrono::round<milliseconds>(std::chrono::duration<double>(seconds));
+}
+
+jobs::JobManagerOptions JobOptions(const ServerOptions& options) {
+  return {.max_jobs = options.limits.max_jobs,
+          .compute_threads = options.compute_threads,
+          .idle_time = FromSeconds(options.idle_seconds)};
+}
+
+void ConfigureTransport(const ServerOptions& options, grpc::ServerBuilder& builder) {
+  // Or two servers would share a port in silence.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+
+  const int keepalive_ms = FromSeconds(options.keepalive_seconds).count();
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kMinClientPingMs);
+
+  const Limits& limits = options.limits;
+  builder.SetMaxReceiveMessageSize(limits.max_message_mib * kMebibyte);
+  // Bounds what the gate cannot see: requests that are still arriving.
+  grpc::ResourceQuota quota;
+  quota.Resize((limits.max_queue_mib + 2 * limits.max_message_mib) * kMebibyte);
+  builder.SetResourceQuota(quota);
+}
+
+class RunningServer final : public Server {
+ public:
+  RunningServer(const ServerOptions& options, Security security)
+      : options_(options),
+        security_(std::move(security)),
+        admission_(options.limits),
+        host_(JobOptions(options), [this](bool active) { health_->SetActive(active); }),
+        gate_(security_, admission_, host_),
+        reflection_(gate_),
+        service_(rpc::MakeService(gate_, kRenderReport)) {}
+
+  ~RunningServer() override { RunningServer::Stop(); }
+
+  absl::Status Start() {
+    ASSIGN_OR_RETURN(const Address listen, Permit("--listen", options_.listen));
+    std::optional<Address> http;
+    if (!options_.http.empty()) {
+      ASSIGN_OR_RETURN(http, Permit("--http", options_.http));
+      if (http->is_unix()) return absl::InvalidArgumentError("--http needs HOST:PORT");
+      metrics_ = Metrics::Create(host_, admission_);
+    }
+    // The lock on the folder comes first: a second private server would find the socket taken too.
+    if (!options_.data.empty()) {
+      ASSIGN_OR_RETURN(store_, storage::OpenSqliteStore(options_.data));
+    }
+    RETURN_IF_ERROR(listen.CheckFree());
+    if (http) RETURN_IF_ERROR(http->CheckFree());
+    RETURN_IF_ERROR(StartJobs());
+    // Before gRPC, so that a server that answers there is wholly up.
+    if (http) RETURN_IF_ERROR(StartHttp());
+    return StartGrpc(listen);
+  }
+
+  void Stop() override {
+    leadership_.reset();
+    host_.Deactivate("stopping");
+    store_.reset();
+    http_.reset();
+    if (grpc_ == nullptr) return;
+    // Given time, Shutdown would spend all of it waiting for idle clients to hang up.
+    const auto deadline = std::chrono::steady_clock::now() + kDrainTime;
+    while (admission_.calls() > 0 && std::chrono::steady_clock::now() < deadline) {
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    grpc_->Shutdown(std::chrono::system_clock::now());
+  }
+
+ private:
+  absl::StatusOr<Address> Permit(const std::string& flag, const std::string& text) const {
+    ASSIGN_OR_RETURN(Address address, Address::Resolve(flag, text));
+    RETURN_IF_ERROR(security_.CheckExposure(address));
+    if (!address.is_local() && !security_.fit_for_network()) {
+      spdlog::warn("--insecure: {} is open to the network without full protection", text);
+    }
+    return address;
+  }
+
+  absl::Status StartJobs() {
+    if (store_ != nullptr) return host_.Activate(*store_);
+    ASSIGN_OR_RETURN(leadership_, Leadership::Start(options_.database,
+                                                    FromSeconds(options_.failover_seconds), host_));
+    return absl::OkStatus();
+  }
+
+  absl::Status StartHttp() {
+    ASSIGN_OR_RETURN(http_, kStartHttp({
+                                .address = options_.http,
+                                .tls_certificate_file = security_.options().tls_cert,
+                                .tls_key_file = security_.options().tls_key,
+                                .tls_client_ca_file = security_.options().tls_client_ca,
+                                .token_required = !security_.tokens().empty(),
+                                .authorize =
+                                    [this](std::string_view token) {
+                                      return security_.tokens().Find(token).has_value();
+                                    },
+                                .jobs = [this] { return host_.jobs(); },
+                                .metrics = [this] { return metrics_->Render(); },
+                            }));
+    spdlog::info("dashboard at {}", http_->url());
+    return absl::OkStatus();
+  }
+
+  absl::Status StartGrpc(const Address& address) {
+    grpc::ServerBuilder builder;
+    ConfigureTransport(options_, builder);
+    int port = 0;
+    builder.AddListeningPort(address.text(),
+                             MakeServerCredentials(security_,
+                                                   [this] {
+                                                     if (metrics_ != nullptr)
+                                                       metrics_->CountUnauthenticated();
+                                                   }),
+                             &port);
+    builder.RegisterService(service_.get());
+    builder.RegisterService(&health_->service());
+    builder.RegisterCallbackGenericService(&reflection_);
+    if (metrics_ != nullptr) {
+      std::vector<decltype(metrics_->Interceptor())> interceptors;
+      interceptors.push_back(metrics_->Interceptor());
+      builder.experimental().SetInterceptorCreators(std::move(interceptors));
+    }
+    grpc_ = builder.BuildAndStart();
+    if (grpc_ == nullptr) {
+      return absl::UnavailableError(absl::StrCat("cannot listen on ", address.text(),
+                                                 ". Choose another address with --listen"));
+    }
+    spdlog::info("oomoga-server {} listening on {}{}", OOMOGA_VERSION, address.WithPort(port),
+                 security_.key_pair() ? " with TLS" : "");
+    return absl::OkStatus();
+  }
+
+  const ServerOptions options_;
+  const Security security_;
+  const std::unique_ptr<Health> health_ = Health::Create();
+  Admission admission_;
+  JobHost host_;
+  ServerGate gate_;
+  Reflection reflection_;
+  const std::unique_ptr<grpc::Service> service_;
+  // Null without --http, where nobody could read it.
+  std::unique_ptr<Metrics> metrics_;
+  // One of these two feeds `host_`.
+  std::unique_ptr<storage::Store> store_;
+  std::unique_ptr<Leadership> leadership_;
+  std::unique_ptr<dashboard::HttpServer> http_;
+  std::unique_ptr<grpc::Server> grpc_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
+  ASSIGN_OR_RETURN(Security security, Security::Load(options.security));
+  auto server = std::make_unique<RunningServer>(options, std::move(security));
+  RETURN_IF_ERROR(server->Start());
+  return server;
+}
+
+}  // namespace oomoga::app

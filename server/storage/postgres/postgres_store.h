@@ -1,0 +1,57 @@
+#ifndef OOMOGA_SERVER_STORAGE_POSTGRES_POSTGRES_STORE_H_
+#define OOMOGA_SERVER_STORAGE_POSTGRES_POSTGRES_STORE_H_
+
+#include <chrono>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "absl/synchronization/notification.h"
+#include "server/storage/postgres/connection.h"
+#include "server/storage/store.h"
+
+namespace oomoga::storage {
+
+// The store of the active server, from PostgresElection.
+//
+// Every write goes through the one session that holds the database's writer lock, and nothing
+// reconnects that session. That is the fence: another server can take the lock only once the
+// session has ended, and from then on this store cannot write, however long it was paused.
+class PostgresStore final : public Store {
+ public:
+  // `writer` holds the lock. It shows a sign of life every `heartbeat`.
+  PostgresStore(postgres::Target target, std::unique_ptr<postgres::Connection> writer,
+                std::chrono::milliseconds heartbeat);
+  ~PostgresStore() override;
+
+  // An error, for good, once the session has ended.
+  absl::Status status() const;
+
+  absl::Status Commit(std::span<const JobWrite* const> writes) override;
+  absl::StatusOr<std::vector<JobRow>> ReadJobs(int64_t after_key, size_t max_rows) override;
+  absl::StatusOr<std::vector<TrialRow>> ReadTrials(const TrialQuery& query) override;
+  absl::StatusOr<std::string> ReadAttachment(int64_t job, Attachment kind) override;
+
+ private:
+  template <typename Action>
+  absl::Status UseWriter(Action action);
+  absl::StatusOr<postgres::Rows> Read(const postgres::Statement& statement);
+
+  const postgres::Target target_;
+
+  std::mutex writer_mutex_;
+  const std::unique_ptr<postgres::Connection> writer_;
+
+  mutable std::mutex mutex_;
+  absl::Status status_;
+  // As many as there have been reads at once, which the job layer's threads bound.
+  std::vector<std::unique_ptr<postgres::Connection>> idle_readers_;
+
+  absl::Notification stop_;
+  std::thread heart_;
+};
+
+}  // namespace oomoga::storage
+
+#endif  // OOMOGA_SERVER_STORAGE_POSTGRES_POSTGRES_STORE_H_
