@@ -1,1 +1,164 @@
-namespace oomoga::core {}
+#include "core/search.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "core/optimizers/factory.h"
+#include "core/space/grid_walk.h"
+#include "core/space/linear_region.h"
+#include "core/space/linear_system.h"
+
+namespace oomoga::core {
+namespace {
+
+// A repeated proposal is replaced by another from the optimizer, then by the steps of a random walk
+// from the last one, then by random points, and only then by the next unused point of the grid.
+constexpr int kProposals = 8;
+constexpr int kWalkSteps = 24;
+constexpr int kRandomPoints = 24;
+// Operations spent between two points of the grid before the rest counts as out of reach.
+constexpr int64_t kLeftoverWork = 200'000'000;
+
+LinearSystem SystemOf(const SearchSpace& space) {
+  if (space.region() != nullptr) return space.region()->system();
+  std::vector<Axis> axes;
+  axes.reserve(space.size());
+  for (size_t i = 0; i < space.size(); ++i) axes.push_back(space.axis(i));
+  return {std::move(axes), {}};
+}
+
+std::vector<double> SomePoint(const SearchSpace& space) {
+  std::vector<double> point(space.size());
+  space.Decode(point, point);
+  if (space.region() != nullptr) std::ranges::copy(space.region()->known_point(), point.begin());
+  return point;
+}
+
+double Step(const Axis& axis, double unit, Random& random) {
+  if (axis.variable().categorical) return random.Uniform();
+  if (axis.levels() == 0) return std::clamp(unit + 0.02 * random.Normal(), 0.0, 1.0);
+  const uint64_t level = axis.NearestLevel(axis.Decode(unit));
+  const bool up = level + 1 < axis.levels() && (level == 0 || random.Chance(0.5));
+  return axis.Encode(axis.Value(up ? level + 1 : level - 1));
+}
+
+}  // namespace
+
+// Every point that the walk has passed is in use, so a restored search can begin it again.
+struct Search::Leftovers {
+  explicit Leftovers(const SearchSpace& space)
+      : system(SystemOf(space)), walk(system, SomePoint(space)) {}
+
+  LinearSystem system;
+  GridWalk walk;
+};
+
+Search::Search(Task task, const OptimizerOptions& options)
+    : task_(std::move(task)),
+      optimizer_(MakeOptimizer(task_, options)),
+      random_(~task_.seed),
+      unit_point_(task_.space.size()) {}
+
+Search::~Search() = default;
+
+const SearchSpace& Search::space() const { return task_.space; }
+
+bool Search::Ask(int64_t id, std::span<double> point) {
+  for (int proposal = 0; proposal < kProposals; ++proposal) {
+    if (proposal > 0) optimizer_->Withdraw(id);
+    optimizer_->Ask(id, unit_point_);
+    if (Claim(point)) return true;
+  }
+  if (ClaimNearby(point) || ClaimLeftover(point)) return true;
+  optimizer_->Withdraw(id);
+  return false;
+}
+
+bool Search::Claim(std::span<double> point) {
+  space().Decode(unit_point_, point);
+  space().Repair(point);
+  return Remember(Fingerprint(point));
+}
+
+bool Search::ClaimNearby(std::span<double> point) {
+  std::vector<size_t> movable;
+  for (size_t i = 0; i < space().size(); ++i) {
+    if (space().levels(i) != 1) movable.push_back(i);
+  }
+  if (movable.empty()) return false;
+  space().Encode(point, unit_point_);
+  for (int step = 0; step < kWalkSteps; ++step) {
+    const size_t i = movable[random_.Index(movable.size())];
+    unit_point_[i] = Step(space().axis(i), unit_point_[i], random_);
+    if (Claim(point)) return true;
+  }
+  for (int draw = 0; draw < kRandomPoints; ++draw) {
+    for (double& unit : unit_point_) unit = random_.Uniform();
+    if (Claim(point)) return true;
+  }
+  return false;
+}
+
+bool Search::ClaimLeftover(std::span<double> point) {
+  if (leftovers_ == nullptr) leftovers_ = std::make_unique<Leftovers>(space());
+  while (leftovers_->walk.Next(kLeftoverWork, point) == GridWalk::Step::kFound) {
+    if (Remember(Fingerprint(point))) return true;
+  }
+  return false;
+}
+
+// Two of a million points share a fingerprint with a chance of 3 in 100 million.
+uint64_t Search::Fingerprint(std::span<const double> point) const {
+  const LinearRegion* region = space().region();
+  uint64_t sum = 0;
+  for (size_t i = 0; i < point.size(); ++i) {
+    // A derived value could differ only by rounding.
+    if (region != nullptr && region->IsDerived(i)) continue;
+    // Adding 0 turns -0 into 0.
+    sum += Random::Mix(Random::Mix(std::bit_cast<uint64_t>(point[i] + 0.0)) + i + 1);
+  }
+  return sum;
+}
+
+bool Search::Remember(uint64_t fingerprint) {
+  if (!fingerprints_.insert(fingerprint).second) return false;
+  fingerprint_list_.push_back(fingerprint);
+  return true;
+}
+
+bool Search::Contains(std::span<const double> point) const {
+  return fingerprints_.contains(Fingerprint(point));
+}
+
+void Search::Reserve(std::span<const double> point) { Remember(Fingerprint(point)); }
+
+void Search::Tell(int64_t id, std::span<const double> point, const Outcome& outcome) {
+  space().Encode(point, unit_point_);
+  optimizer_->Tell(id, unit_point_, outcome);
+}
+
+void Search::Reseed(uint64_t salt) {
+  const uint64_t seed = Random::Mix(task_.seed) ^ Random::Mix(salt + 1);
+  optimizer_->Reseed(seed);
+  random_ = Random(~seed);
+}
+
+void Search::SetBudget(int64_t budget) { optimizer_->SetBudget(budget); }
+
+int64_t Search::generations() const { return optimizer_->generations(); }
+
+void Search::Save(ByteWriter& out) const {
+  out.Write(random_);
+  out.Write(fingerprint_list_);
+  optimizer_->Save(out);
+}
+
+bool Search::Load(ByteReader& in) {
+  if (!in.Read(random_) || !in.Read(fingerprint_list_)) return false;
+  fingerprints_ = {fingerprint_list_.begin(), fingerprint_list_.end()};
+  leftovers_ = nullptr;
+  return optimizer_->Load(in);
+}
+
+}  // namespace oomoga::core

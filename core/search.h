@@ -2,12 +2,16 @@
 #define OOMOGA_CORE_SEARCH_H_
 
 #include <cstdint>
+#include <memory>
 #include <span>
+#include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/optimizers/optimizer.h"
 #include "core/optimizers/options.h"
 #include "core/space/search_space.h"
 #include "core/util/bytes.h"
+#include "core/util/random.h"
 
 namespace oomoga::core {
 
@@ -44,6 +48,25 @@ class Search {
   // As in Optimizer.
   void Save(ByteWriter& out) const;
   [[nodiscard]] bool Load(ByteReader& in);
+
+ private:
+  struct Leftovers;
+
+  uint64_t Fingerprint(std::span<const double> point) const;
+  bool Remember(uint64_t fingerprint);
+  // Makes `point` from `unit_point_`, and reserves it if it is new.
+  bool Claim(std::span<double> point);
+  bool ClaimNearby(std::span<double> point);
+  bool ClaimLeftover(std::span<double> point);
+
+  const Task task_;
+  std::unique_ptr<Optimizer> optimizer_;
+  Random random_;
+  // The points asked for or reserved; the list keeps saved state the same from run to run.
+  absl::flat_hash_set<uint64_t> fingerprints_;
+  std::vector<uint64_t> fingerprint_list_;
+  std::unique_ptr<Leftovers> leftovers_;
+  std::vector<double> unit_point_;
 };
 
 }  // namespace oomoga::core

@@ -37,7 +37,7 @@ class SearchSpace {
  public:
   // InvalidArgument if no point meets the linear constraints.
   static absl::StatusOr<SearchSpace> Create(std::vector<Variable> variables,
-                                            std::vector<LinearConstraint> constraints = {});
+                                            const std::vector<LinearConstraint>& constraints = {});
 
   size_t size() const { return axes_.size(); }
   const Variable& variable(size_t index) const { return axes_[index].variable(); }
