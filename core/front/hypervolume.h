@@ -16,7 +16,8 @@ struct Hypervolume {
 
 // The volume that the points dominate, under minimization, up to `reference`. Exact where that is
 // cheap, otherwise sampled with a fixed seed and a bounded amount of work. Up to three
-// objectives it is always exact, in O(N log N). An estimate may fall a little when a point is added.
+// objectives it is always exact, in O(N log N). An estimate may fall a little when a point is
+// added.
 Hypervolume ComputeHypervolume(const Matrix& points, std::span<const double> reference);
 
 // A reference point a little worse than a non-empty sample of results, ignoring penalty values.

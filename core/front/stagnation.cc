@@ -61,9 +61,9 @@ void StagnationMonitor::MeasureMargins() {
   for (size_t j = 0; j < ranges.size(); ++j) {
     const auto [low, high] = ranges[j];
     // A front of one point has no extent. The gain so far stands in, unless it began at a penalty.
-    const double half_extent =
-        high > low ? high / 2 - low / 2
-                   : std::min(std::abs(first_[j] / 2 - low / 2), std::abs(low / 2));
+    const double half_extent = high > low
+                                   ? high / 2 - low / 2
+                                   : std::min(std::abs(first_[j] / 2 - low / 2), std::abs(low / 2));
     margins_[j] = std::min(2 * tolerance_ * half_extent, std::numeric_limits<double>::max());
   }
   new_anchors_ = 0;

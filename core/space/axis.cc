@@ -141,8 +141,8 @@ uint64_t Axis::LevelBelow(double value) const {
   if (!variable_.values.empty()) {
     return std::ranges::upper_bound(variable_.values, value) - variable_.values.begin() - 1;
   }
-  auto level = static_cast<uint64_t>(
-      std::min(std::round(Quotient(value, variable_.min, stride_)), static_cast<double>(levels_ - 1)));
+  auto level = static_cast<uint64_t>(std::min(std::round(Quotient(value, variable_.min, stride_)),
+                                              static_cast<double>(levels_ - 1)));
   if (level > 0 && Value(level) > value) --level;
   return level;
 }

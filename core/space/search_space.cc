@@ -40,10 +40,10 @@ std::optional<Misfit> SearchSpace::Admit(std::span<double> point) const {
   const LinearSystem::Row& row = region_->system().rows()[*broken];
   const auto sum = static_cast<double>(LinearSystem::Sum(row, point));
   const char* relation = sum > row.max ? "at most " : "at least ";
-  return Misfit{std::nullopt,
-                absl::StrFormat("must meet linear_constraints[%d]: the sum is %.15g, not %s%.15g",
-                                *broken, sum, row.min == row.max ? "" : relation,
-                                sum > row.max ? row.max : row.min)};
+  return Misfit{
+      std::nullopt,
+      absl::StrFormat("must meet linear_constraints[%d]: the sum is %.15g, not %s%.15g", *broken,
+                      sum, row.min == row.max ? "" : relation, sum > row.max ? row.max : row.min)};
 }
 
 }  // namespace oomoga::core

@@ -49,7 +49,8 @@ Simplex::Simplex(const LinearSystem& system, std::span<const double> start)
     long double tolerance = 0;
     for (const auto& [i, coefficient] : row.terms) {
       largest = std::max(largest, std::abs(coefficient * scales_[i]));
-      tolerance = std::max(tolerance, std::abs(coefficient * scales_[i]) * quantities_[i].tolerance);
+      tolerance =
+          std::max(tolerance, std::abs(coefficient * scales_[i]) * quantities_[i].tolerance);
     }
     const long double scale = PowerOfTwoNear(largest);
     scales_.push_back(scale);
@@ -83,7 +84,8 @@ void Simplex::ResetTableau() {
 
 double Simplex::Value(size_t variable) const {
   const Variable& bounds = system_.axes()[variable].variable();
-  return std::clamp(Narrow(quantities_[variable].value * scales_[variable]), bounds.min, bounds.max);
+  return std::clamp(Narrow(quantities_[variable].value * scales_[variable]), bounds.min,
+                    bounds.max);
 }
 
 void Simplex::SetBounds(size_t variable, double min, double max) {
@@ -117,18 +119,17 @@ bool Simplex::Mend(size_t row, int64_t work_limit) {
     const Quantity& entering = quantities_[free_[*column]];
     const double wanted = shortfall / tableau_[row][*column];
     const double sign = wanted > 0 ? 1 : -1;
-    double length = std::min(std::abs(wanted), sign > 0 ? entering.max - entering.value
-                                                        : entering.value - entering.min);
+    double length = std::min(
+        std::abs(wanted), sign > 0 ? entering.max - entering.value : entering.value - entering.min);
     std::optional<size_t> blocker;
     for (size_t r = 0; r < basic_.size(); ++r) {
       const Quantity& other = quantities_[basic_[r]];
       const double rate = sign * tableau_[r][*column];
       if (std::abs(rate) < kSmallestPivot || other.Shortfall() != 0) continue;
       const double room = std::max(0.0, ((rate > 0 ? other.max : other.min) - other.value) / rate);
-      if (room < length ||
-          (room == length && blocker &&
-           (bland ? basic_[r] < basic_[*blocker]
-                  : std::abs(rate) > std::abs(tableau_[*blocker][*column])))) {
+      if (room < length || (room == length && blocker &&
+                            (bland ? basic_[r] < basic_[*blocker]
+                                   : std::abs(rate) > std::abs(tableau_[*blocker][*column])))) {
         length = room;
         blocker = r;
       }

@@ -120,7 +120,8 @@ class Oomoga final : public Optimizer {
 
  private:
   size_t Children(double rate) const {
-    const auto count = static_cast<size_t>(std::round(rate * static_cast<double>(population_size_)));
+    const auto count =
+        static_cast<size_t>(std::round(rate * static_cast<double>(population_size_)));
     return std::max<size_t>(count, rate > 0);
   }
 

@@ -90,7 +90,8 @@ TEST(HypervolumeTest, TenObjectivesGiveACloseMarkedEstimate) {
 }
 
 TEST(HypervolumeTest, StaysFiniteAtAnyScale) {
-  EXPECT_DOUBLE_EQ(ComputeHypervolume(Rows({{0, 0, 0}}), Point{1e-200, 1e-200, 1e300}).value, 1e-100);
+  EXPECT_DOUBLE_EQ(ComputeHypervolume(Rows({{0, 0, 0}}), Point{1e-200, 1e-200, 1e300}).value,
+                   1e-100);
   EXPECT_TRUE(std::isfinite(ComputeHypervolume(Rows({{-1e308, -1e308}}), Point(2, 1e308)).value));
 }
 

@@ -60,7 +60,8 @@ TEST(LinearRegionTest, InequalitiesHoldWithoutTolerance) {
 TEST(LinearRegionTest, MixtureSumsToOne) {
   for (const double step : {0.0, 0.05}) {
     const SearchSpace space =
-        SearchSpace::Create(std::vector<Variable>(6, {.step = step}), {{Point(6, 1), 1, 1}}).value();
+        SearchSpace::Create(std::vector<Variable>(6, {.step = step}), {{Point(6, 1), 1, 1}})
+            .value();
     const std::set<Point> points = RepairRandomPoints(space, 200);
     EXPECT_GT(points.size(), 180);
     for (const Point& point : points) EXPECT_NEAR(Dot(point, Point(6, 1)), 1, 1e-14);
@@ -68,9 +69,9 @@ TEST(LinearRegionTest, MixtureSumsToOne) {
 }
 
 TEST(LinearRegionTest, SwitchForcesAnExactZero) {
-  const SearchSpace space = SearchSpace::Create({{.max = 10}, {.step = 1}},
-                                                {{.coefficients = {1, -10}, .max = 0}})
-                                .value();
+  const SearchSpace space =
+      SearchSpace::Create({{.max = 10}, {.step = 1}}, {{.coefficients = {1, -10}, .max = 0}})
+          .value();
   Point point = {0.37, 0};
   space.Repair(point);
   EXPECT_EQ(point, (Point{0, 0}));
@@ -146,20 +147,21 @@ TEST(LinearRegionTest, AdmitNamesTheBrokenConstraint) {
 
 TEST(GridWalkTest, VisitsExactlyThePointsThatBruteForceFinds) {
   Random random(9);
-  const std::vector<Axis> axes = {Axis({.min = -2, .max = 3, .step = 1}), Axis({.max = 4, .step = 1}),
-                                  Axis({.min = 1, .max = 10, .values = {1, 2, 5, 10}}),
-                                  Axis({.max = 2.7, .step = 0.5})};
+  const std::vector<Axis> axes = {
+      Axis({.min = -2, .max = 3, .step = 1}), Axis({.max = 4, .step = 1}),
+      Axis({.min = 1, .max = 10, .values = {1, 2, 5, 10}}), Axis({.max = 2.7, .step = 0.5})};
   for (int round = 0; round < 150; ++round) {
     std::vector<LinearConstraint> constraints(random.Index(4));
     for (LinearConstraint& constraint : constraints) {
-      for (int i = 0; i < 4; ++i) constraint.coefficients.push_back(std::round(2 * random.Normal()));
+      for (int i = 0; i < 4; ++i)
+        constraint.coefficients.push_back(std::round(2 * random.Normal()));
       constraint.max = std::round(8 * random.Normal());
       if (random.Chance(0.3)) constraint.min = constraint.max;
     }
     std::multiset<Point> expected;
     for (uint64_t k = 0; k < 720; ++k) {
-      const Point point = {axes[0].Value(k % 6), axes[1].Value(k / 6 % 5), axes[2].Value(k / 30 % 4),
-                           axes[3].Value(k / 120)};
+      const Point point = {axes[0].Value(k % 6), axes[1].Value(k / 6 % 5),
+                           axes[2].Value(k / 30 % 4), axes[3].Value(k / 120)};
       const auto met = [&](const LinearConstraint& constraint) {
         const double sum = Dot(constraint.coefficients, point);
         return sum >= constraint.min && sum <= constraint.max;

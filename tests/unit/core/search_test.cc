@@ -69,9 +69,8 @@ TEST_P(SearchTest, PenaltyValuesDoNoHarm) {
 
 TEST_P(SearchTest, MovesAwayFromTheHalfThatFails) {
   // The objectives lead into that half.
-  const std::vector<Trial> trials = Run(Cube(), [](const Point& point) {
-    return point[1] < 0.5 ? Result{} : TwoSpheres(point);
-  });
+  const std::vector<Trial> trials =
+      Run(Cube(), [](const Point& point) { return point[1] < 0.5 ? Result{} : TwoSpheres(point); });
   const std::span<const Trial> late = std::span(trials).last(trials.size() / 2);
   EXPECT_LT(std::ranges::count_if(late, [](const Trial& t) { return t.point[1] < 0.5; }),
             0.35 * static_cast<double>(late.size()));
@@ -143,9 +142,11 @@ TEST_P(SearchTest, UsesUpAFiniteSpaceExactly) {
   EXPECT_EQ(Run(MakeTask({kDigit, kDigit}, 500), TwoSpheres, 8).size(), 100);
   EXPECT_EQ(Run(MakeTask({{.min = 2, .max = 2}}, 500), TwoSpheres).size(), 1);
   EXPECT_EQ(Run(MakeTask({{.min = 1, .max = std::nextafter(1.0, 2.0)}}, 9), TwoSpheres).size(), 2);
-  EXPECT_EQ(Run(MakeTask({{.min = 1, .max = 1 + 0x1p-50, .step = 1e-30}}, 9), TwoSpheres).size(), 5);
+  EXPECT_EQ(Run(MakeTask({{.min = 1, .max = 1 + 0x1p-50, .step = 1e-30}}, 9), TwoSpheres).size(),
+            5);
   // Ways to write 4 as four digits, then as two and a real number that they determine.
-  EXPECT_EQ(Run(MakeTask(std::vector(4, kDigit), 500, {{{1, 1, 1, 1}, 4, 4}}), TwoSpheres).size(), 35);
+  EXPECT_EQ(Run(MakeTask(std::vector(4, kDigit), 500, {{{1, 1, 1, 1}, 4, 4}}), TwoSpheres).size(),
+            35);
   EXPECT_EQ(
       Run(MakeTask({kDigit, kDigit, {.max = 50}}, 500, {{{1, 1, 0.3}, 4, 4}}), TwoSpheres).size(),
       15);

@@ -67,8 +67,7 @@ std::vector<Trial> Drive(Search& search, const Simulator& simulator, size_t coun
 
 std::vector<NamedOptions> EveryOptimizer() {
   return {{"Published", {.algorithm = Algorithm::kOomoga}},
-          {"Plus", {.surrogate = SurrogateMode::kOff}},
-          {"Surrogate", {.surrogate = SurrogateMode::kOn}}};
+          {"Plus", {.surrogate = SurrogateMode::kOff}}};
 }
 
 }  // namespace oomoga::core

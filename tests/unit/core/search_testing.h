@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -59,6 +60,8 @@ std::string Saved(const T& object) {
 struct NamedOptions {
   std::string name;
   OptimizerOptions options;
+
+  friend void PrintTo(const NamedOptions& named, std::ostream* out) { *out << named.name; }
 };
 
 // The published algorithm, and oomoga-plus without and with its surrogate.
