@@ -159,7 +159,7 @@ def _scalar(field: Any, value: Any, path: str) -> Any:
             raise invalid(path, value, f"must be one of {', '.join(words)}")
         return words[word]
     if field.type == FieldDescriptor.TYPE_STRING:
-        if not isinstance(value, str):
+        if not isinstance(value, str) or value.encode(errors="replace").decode() != value:
             raise invalid(path, value, "must be text")
         return value
     if field.type == FieldDescriptor.TYPE_BOOL:
