@@ -8,10 +8,12 @@ export CCACHE_BASEDIR=$PWD CCACHE_NOHASHDIR=1
 
 # Installs those Debian packages, listed in the given files, that are missing.
 install_packages() {
-  local package missing=() sudo=()
+  local package present missing=() sudo=()
+  # What another package provides counts: NodeSource's nodejs provides npm, and conflicts with it.
+  present=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides}\n' |
+    sed -n 's/^installed //p' | tr ', ' '\n')
   while read -r package; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-      missing+=("$package")
+    grep -qxF "$package" <<<"$present" || missing+=("$package")
   done < <(grep -hvE '^(#|$)' "$@")
   ((${#missing[@]})) || return 0
   echo "Installing ${missing[*]}" >&2
