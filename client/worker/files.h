@@ -1,0 +1,62 @@
+#ifndef OOMOGA_CLIENT_WORKER_FILES_H_
+#define OOMOGA_CLIENT_WORKER_FILES_H_
+
+#include <sys/types.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "absl/status/statusor.h"
+
+namespace oomoga::worker {
+
+// Owns a file descriptor, or a negative number.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  Descriptor& operator=(Descriptor other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor() {
+    if (is_open()) close(number_);
+  }
+
+  int get() const { return number_; }
+  bool is_open() const { return number_ >= 0; }
+
+ private:
+  int number_;
+};
+
+// Takes the next piece of a stream.
+using Sink = std::function<void(std::string_view)>;
+
+// Says that `action` failed, and why by `error`, an errno value.
+absl::Status SystemError(int error, const std::string& action);
+
+// Follows links. A path that cannot be examined does not exist.
+std::filesystem::file_status StatusOf(const std::filesystem::path& path);
+
+// Passes a regular file to `sink` in pieces, up to `limit` bytes. NOT_FOUND if it is not there.
+absl::Status ReadPieces(const std::filesystem::path& path, const Sink& sink,
+                        size_t limit = std::string::npos);
+absl::StatusOr<std::string> ReadFile(const std::filesystem::path& path,
+                                     size_t limit = std::string::npos);
+
+// Returns false, with errno set, if it could not write everything.
+bool WriteAll(const Descriptor& file, std::string_view bytes);
+
+// Creates or empties a file. It is not open if that failed.
+Descriptor CreateFile(const std::filesystem::path& path, mode_t mode = 0666);
+absl::Status WriteFile(const std::filesystem::path& path, std::string_view bytes,
+                       mode_t mode = 0666);
+
+}  // namespace oomoga::worker
+
+#endif  // OOMOGA_CLIENT_WORKER_FILES_H_

@@ -1,0 +1,209 @@
+#include "client/worker/worker.h"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "base/status_macros.h"
+#include "client/worker/files.h"
+#include "client/worker/outbox.h"
+#include "client/worker/process.h"
+#include "client/worker/simulator.h"
+#include "oomoga/lease_keeper.h"
+
+namespace oomoga::worker {
+namespace {
+
+// An Ask returns this often, because one that is cancelled could strand its candidates. It is also
+// the longest that an idle worker takes to stop.
+constexpr int kAskSeconds = 1;
+// After a stop, for results and then for leases: together less than Docker's ten seconds.
+constexpr std::chrono::seconds kDeliveryGrace(4);
+constexpr absl::Duration kReleaseGrace = absl::Seconds(2);
+// Later failures are logged by their first line only.
+constexpr int kFailuresInFull = 2;
+
+absl::StatusOr<std::unique_ptr<Simulator>> MakeSimulator(const WorkerOptions& options,
+                                                         const v1::JobSpec& spec) {
+  std::error_code error;
+  const std::filesystem::path start = std::filesystem::current_path(error);
+  if (error) return SystemError(error.value(), "find the current folder");
+  ASSIGN_OR_RETURN(std::unique_ptr<Simulator> simulator, Simulator::Create(options, spec, start));
+  RETURN_IF_ERROR(PrepareForProcesses(options.parallel));
+  return simulator;
+}
+
+// One thread asks for as many candidates as there are free slots. Each slot's thread runs its
+// candidate and tells the result, so the optimizer has that before it fills the slot again.
+class Worker {
+ public:
+  Worker(const client::Client& client, const v1::Job& job, const Simulator& simulator, int parallel,
+         const Log& log)
+      : client_(client),
+        job_(job),
+        simulator_(simulator),
+        log_(log),
+        outbox_(client, job, [this](const std::string& text) { Say(text); }),
+        leases_(client, job.id()),
+        trials_(parallel, kFree),
+        threads_(parallel) {}
+
+  absl::Status Run(const std::stop_token& stop) {
+    for (const std::string& warning : simulator_.Warnings()) Say("warning: " + warning);
+    RETURN_IF_ERROR(outbox_.SendSaved(stop));
+
+    const std::stop_callback on_stop(stop, [this] { halt_.request_stop(); });
+    std::jthread dispatcher([this] { Dispatch(); });
+    std::unique_lock lock(mutex_);
+    const auto done = [this] { return done_; };
+    if (!finished_.wait(lock, halt_.get_token(), done)) {
+      finished_.wait_for(lock, kDeliveryGrace, done);
+    }
+    lock.unlock();
+    give_up_.request_stop();
+    dispatcher.join();
+
+    // Leases that cannot be handed back run out by themselves.
+    leases_.ReleaseAll({.deadline = absl::Now() + kReleaseGrace}).IgnoreError();
+    if (error_.ok() && stop.stop_requested()) return absl::CancelledError("interrupted");
+    return error_;
+  }
+
+ private:
+  static constexpr int64_t kFree = 0;
+
+  void Dispatch() {
+    while (const int free = WaitForFreeSlots()) {
+      v1::AskRequest request;
+      request.set_job(job_.id());
+      request.set_count(free);
+      request.set_will_renew(true);
+      request.mutable_max_wait()->set_seconds(kAskSeconds);
+      const absl::StatusOr<v1::AskResponse> response = client_.Ask(request, {give_up_.get_token()});
+      if (!response.ok()) {
+        if (!CanOutwait(response.status())) FailCall(response.status());
+        continue;
+      }
+      if (response->job_over()) break;
+      leases_.Hold(*response);
+      for (const v1::Candidate& candidate : response->candidates()) Start(candidate);
+    }
+    for (std::jthread& thread : threads_) {
+      if (thread.joinable()) thread.join();
+    }
+    const std::scoped_lock lock(mutex_);
+    done_ = true;
+    finished_.notify_all();
+  }
+
+  // Returns 0 when no more runs may start.
+  int WaitForFreeSlots() {
+    std::unique_lock lock(mutex_);
+    const auto free = [this] { return static_cast<int>(std::ranges::count(trials_, kFree)); };
+    freed_.wait(lock, halt_.get_token(), free);
+    return error_.ok() && !halt_.stop_requested() ? free() : 0;
+  }
+
+  // However long an outage lasts, a worker that has runs under way stays on.
+  bool CanOutwait(const absl::Status& status) {
+    std::unique_lock lock(mutex_);
+    if (!absl::IsUnavailable(status) || std::ranges::max(trials_) == kFree) return false;
+    freed_.wait_for(lock, halt_.get_token(), std::chrono::seconds(1), [] { return false; });
+    return true;
+  }
+
+  void Start(const v1::Candidate& candidate) {
+    std::unique_lock lock(mutex_);
+    // A trial comes again if its lease ran out while this machine was suspended.
+    if (std::ranges::count(trials_, candidate.trial_id()) > 0) return;
+    const int slot = static_cast<int>(std::ranges::find(trials_, kFree) - trials_.begin());
+    trials_.at(slot) = candidate.trial_id();
+    lock.unlock();
+    try {
+      threads_[slot] = std::jthread([this, candidate, slot] {
+        Evaluate(candidate, slot);
+        const std::scoped_lock slot_lock(mutex_);
+        trials_[slot] = kFree;
+        freed_.notify_all();
+      });
+    } catch (const std::system_error& error) {
+      Fail(SystemError(error.code().value(), "start a thread for a run"));
+    }
+  }
+
+  void Evaluate(const v1::Candidate& candidate, int slot) {
+    const absl::StatusOr<Evaluation> evaluation =
+        simulator_.Evaluate(candidate, slot, halt_.get_token());
+    if (!evaluation.ok()) return Fail(evaluation.status());
+    if (evaluation->result.has_failure()) SayFailure(evaluation->result);
+    const absl::Status sent = outbox_.Send(candidate, evaluation->result, give_up_.get_token());
+    leases_.Drop(candidate.trial_id());
+    if (!sent.ok()) FailCall(sent);
+  }
+
+  // Starts no more runs, but lets those under way finish.
+  void Fail(const absl::Status& status) {
+    const std::scoped_lock lock(mutex_);
+    if (!halt_.stop_requested()) error_.Update(status);
+  }
+
+  void FailCall(const absl::Status& status) {
+    Fail(status);
+    // Nobody can take the results of a job that has been deleted.
+    if (absl::IsNotFound(status)) halt_.request_stop();
+  }
+
+  void SayFailure(const v1::Result& result) {
+    const std::string& text = result.failure();
+    const size_t size = failures_++ < kFailuresInFull ? text.size() : text.find('\n');
+    Say(absl::StrCat("trial ", result.trial_id(), " failed: ", text.substr(0, size)));
+  }
+
+  void Say(const std::string& text) {
+    const std::scoped_lock lock(log_mutex_);
+    if (log_) log_(Decode(text));
+  }
+
+  const client::Client& client_;
+  const v1::Job& job_;
+  const Simulator& simulator_;
+  const Log& log_;
+  std::mutex log_mutex_;
+  std::atomic<int> failures_ = 0;
+  const Outbox outbox_;
+  client::LeaseKeeper leases_;
+  // Ends the runs.
+  std::stop_source halt_;
+  // Ends the calls, a while later.
+  std::stop_source give_up_;
+
+  std::mutex mutex_;
+  std::condition_variable_any freed_;
+  std::condition_variable_any finished_;
+  // Guarded by mutex_: each slot's trial, the first error, and whether Dispatch has ended.
+  std::vector<int64_t> trials_;
+  absl::Status error_;
+  bool done_ = false;
+  // Each slot's latest thread. Only Dispatch touches them.
+  std::vector<std::jthread> threads_;
+};
+
+}  // namespace
+
+absl::Status CheckCommand(const WorkerOptions& options, const v1::JobSpec& spec) {
+  return MakeSimulator(options, spec).status();
+}
+
+absl::Status RunWorker(const client::Client& client, const v1::Job& job,
+                       const WorkerOptions& options, const std::stop_token& stop, const Log& log) {
+  ASSIGN_OR_RETURN(const std::unique_ptr<Simulator> simulator, MakeSimulator(options, job.spec()));
+  return Worker(client, job, *simulator, options.parallel, log).Run(stop);
+}
+
+}  // namespace oomoga::worker
