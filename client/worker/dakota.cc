@@ -88,7 +88,9 @@ absl::StatusOr<std::vector<double>> ParseDakotaResults(std::string_view bytes,
       continue;
     }
     const std::optional<int> output = labelled.Find(Decode(token));
-    if (unlabelled.empty() || (!output && token.find_first_of("0123456789+-.*") == 0)) {
+    if (unlabelled.empty() ||
+        (!output && token.find_first_not_of("0123456789+-.,*eEdD") == std::string_view::npos &&
+         token.find_first_of("eEdD") != 0)) {
       return NotANumber(absl::StrCat("value ", values.size() + 1), token);
     }
     if (output) labelled.Add({*output, Rank::kPlain, true, std::string(unlabelled)});

@@ -28,18 +28,30 @@ std::string Unescape(const std::string& raw) {
 void JsonScanner::Feed(std::string_view text) {
   for (size_t at = 0; at < text.size(); ++at) {
     if (state_ == State::kOutside && (at = text.find('{', at)) == std::string_view::npos) return;
-    if (Step(text[at])) continue;
-    state_ = State::kOutside;
-    stack_.clear();
-    members_.clear();
-    if (text[at] == '{') Open('{');
+    if (!Step(text[at])) {
+      Abandon();
+      if (text[at] == '{') Open('{');
+    }
+    at_line_start_ = text[at] == '\n' || text[at] == '\r';
   }
+}
+
+void JsonScanner::Abandon() {
+  if (inner_depth_ == 0) {
+    for (auto& [output, reading] : inner_) readings_.Add(std::move(reading));
+  }
+  state_ = State::kOutside;
+  stack_.clear();
+  members_.clear();
+  inner_.clear();
+  inner_depth_ = 0;
 }
 
 bool JsonScanner::Step(char c) {
   if (state_ == State::kKey || state_ == State::kString) return StepInString(c);
   if (state_ == State::kWord) {
-    if (!EndsWord(c)) {
+    if (!EndsWord(c) || parentheses_ > 0) {
+      parentheses_ += (c == '(') - (c == ')');
       Append(c);
       return c != '{';
     }
@@ -68,6 +80,7 @@ bool JsonScanner::Step(char c) {
       quote_ = c;
       state_ = IsQuote(c) ? State::kString : State::kWord;
       if (!IsQuote(c)) Append(c);
+      parentheses_ = c == '(' ? 1 : 0;
       return c != ',';
   }
 }
@@ -92,17 +105,23 @@ bool JsonScanner::Open(char bracket) {
   if (bracket == '[') Note("[...]");
   key_.clear();
   stack_ += bracket;
+  if (bracket == '{' && at_line_start_ && stack_.size() > 1) {
+    inner_depth_ = stack_.size();
+    inner_.clear();
+  }
   state_ = bracket == '{' ? State::kBeforeKey : State::kBeforeValue;
   return stack_.size() <= kMaxDepth;
 }
 
 bool JsonScanner::Close(char bracket) {
   if (stack_.back() != (bracket == '}' ? '{' : '[')) return false;
+  if (stack_.size() == inner_depth_) inner_depth_ = 0;
   stack_.pop_back();
   state_ = stack_.empty() ? State::kOutside : State::kAfter;
   if (stack_.empty()) {
     for (auto& [output, member] : members_) readings_.Add(std::move(member.reading));
     members_.clear();
+    inner_.clear();
   }
   return true;
 }
@@ -123,6 +142,9 @@ void JsonScanner::Note(const std::string& value) {
   const Member member{depth,
                       {*output, depth == 1 ? Rank::kPlain : Rank::kEmbedded,
                        key_ == readings_.names()[*output], value}};
+  if (depth == inner_depth_) {
+    inner_[*output] = {*output, Rank::kPlain, member.reading.exact_case, value};
+  }
   Member& known = members_.try_emplace(*output, member).first->second;
   if (depth < known.depth || (depth == 1 && member.reading.exact_case)) {
     known = member;

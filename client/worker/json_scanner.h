@@ -2,6 +2,7 @@
 #define OOMOGA_CLIENT_WORKER_JSON_SCANNER_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <string>
 #include <string_view>
@@ -19,6 +20,8 @@ class JsonScanner {
   explicit JsonScanner(Readings& readings) : readings_(readings) {}
 
   void Feed(std::string_view text);
+  // Gives up the object that is open, if one is. Call it at the end.
+  void Abandon();
 
  private:
   enum class State { kOutside, kBeforeKey, kKey, kAfterKey, kBeforeValue, kString, kWord, kAfter };
@@ -45,8 +48,15 @@ class JsonScanner {
   std::string token_;
   char quote_ = 0;
   bool escaped_ = false;
+  // Open within a word: Python's tuples and arrays are skipped as one.
+  int64_t parentheses_ = 0;
   // The shallowest mention of each output in the present object.
   std::map<int, Member> members_;
+  // A nested object that starts a line stands for itself if the one around it never closes, as
+  // after a log line that was cut short. Its depth while it is open, and its mentions.
+  size_t inner_depth_ = 0;
+  std::map<int, Reading> inner_;
+  bool at_line_start_ = false;
 };
 
 // The text as a JSON string, with its quotes.

@@ -22,6 +22,8 @@ std::optional<double> ParseNumber(std::string_view token) {
   }
   if (token.empty() || token.find_first_of("0123456789.nNiI") != 0) return std::nullopt;
 
+  if (token.find_first_of("xX") != std::string_view::npos) return std::nullopt;
+
   std::string text(token);
   if (absl::ascii_isdigit(text.front()) || text.front() == '.') {
     const size_t mark = text.find_first_not_of("0123456789.");

@@ -90,9 +90,11 @@ std::optional<Reading> ReadPair(std::string_view line, size_t mark, Rank chain,
 }
 
 void ReadPairs(std::string_view line, Readings& readings) {
+  if (TrimStart(line).starts_with('#')) return;
   std::vector<Reading> found;
   std::set<int> outputs;
   for (size_t mark = 0; (mark = line.find_first_of("=:", mark + 1)) != std::string_view::npos;) {
+    if (line.substr(mark + 1).starts_with('=')) continue;
     const Rank chain = found.empty() ? Rank::kAfterWord : found.back().rank;
     if (std::optional<Reading> reading = ReadPair(line, mark, chain, readings)) {
       outputs.insert(reading->output);
@@ -118,6 +120,7 @@ void OutputParser::Feed(std::string_view bytes) { AddText(decoder_.Feed(bytes, f
 absl::StatusOr<std::vector<double>> OutputParser::Finish() {
   AddText(decoder_.Feed({}, true));
   EndLine();
+  json_.Abandon();
   const size_t named = readings_.count();
   const bool bare = named == 0 ? bare_.found() : named < readings_.names().size() && bare_.at_end();
   if (!bare) return readings_.Values();

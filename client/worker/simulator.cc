@@ -175,8 +175,10 @@ absl::StatusOr<Evaluation> Simulator::Attempt(const v1::Candidate& candidate, in
   if (exit.cause == Exit::kStopped || EndedByShutdown(exit, stop)) return absl::CancelledError();
 
   // A Dakota driver reports failure in its results file, so its exit status is often accidental.
+  // From 126 up, it is a shell's report of a crash.
   const bool clean = exit.cause == Exit::kExited && exit.number == 0;
-  const bool readable = clean || (exit.cause == Exit::kExited && options_.dakota);
+  const bool readable =
+      clean || (options_.dakota && exit.cause == Exit::kExited && exit.number < 126);
   Values values = absl::UnknownError("");
   if (readable) {
     values = RequireFinite(result_file_.empty() ? parser.Finish() : ReadResultFile(path, file),
