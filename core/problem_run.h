@@ -3,9 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <vector>
 
 #include "core/front/archive.h"
 #include "core/front/stagnation.h"
+#include "core/optimizers/optimizer.h"
 #include "core/optimizers/options.h"
 #include "core/problems/problem.h"
 #include "core/util/bytes.h"
@@ -31,12 +34,28 @@ class ProblemRun {
   int64_t evaluations() const;
   int64_t generations() const;
 
-  // The non-dominated results with their variables as payloads, thinned if there are very many.
+  // The non-dominated results with their variables as payloads, thinned by half whenever
+  // they pass 20,000 (fewer with over 100 variables).
   ArchiveContents Front() const;
 
   // As in Optimizer.
   void Save(ByteWriter& out) const;
   [[nodiscard]] bool Load(ByteReader& in);
+
+ private:
+  void Thin();
+
+  const Problem& problem_;
+  std::vector<double> lower_;
+  std::vector<double> width_;
+  std::unique_ptr<Optimizer> optimizer_;
+  Archive archive_;
+  int64_t budget_;
+  int64_t evaluations_ = 0;
+  // The current batch.
+  Matrix unit_points_;
+  Matrix points_;
+  Matrix objectives_;
 };
 
 }  // namespace oomoga::core

@@ -28,12 +28,47 @@ class Archive {
   // Whether the point joined the set.
   bool Add(int64_t id, std::span<const double> objectives, std::span<const double> payload = {});
 
-  size_t size() const;
+  size_t size() const { return nodes_[0].size; }
   ArchiveContents Contents() const;
 
   // As in Optimizer.
   void Save(ByteWriter& out) const;
   [[nodiscard]] bool Load(ByteReader& in);
+
+  // Replaces the members with ones that are known not to dominate each other.
+  void Assign(ArchiveContents contents);
+
+ private:
+  // The members are in a k-d tree whose nodes know their bounding boxes, so that a dominance query
+  // skips most of them. A subtree that grows lopsided is rebuilt. Node 0 is the root.
+  struct Node {
+    // The children are `left` and `left + 1`; 0 in a leaf.
+    uint32_t left = 0;
+    uint32_t size = 0;
+    uint32_t axis = 0;
+    double split = 0;
+    // A leaf's members, as rows of `members_`.
+    std::vector<uint32_t> slots;
+  };
+
+  double* Box(size_t node) { return boxes_[node].data(); }
+  bool IsDominated(size_t node, const double* point);
+  void RemoveDominated(size_t node, const double* point);
+  void Insert(uint32_t slot);
+  void Rebuild(size_t node);
+  void Dismantle(size_t node, std::vector<uint32_t>& slots);
+  void Build(size_t node, std::span<uint32_t> slots);
+  void FitBox(size_t node, std::span<const uint32_t> slots);
+  void Enclose(size_t node, const double* low, const double* high);
+
+  size_t num_objectives_;
+  // Unsorted, with unused rows.
+  ArchiveContents members_;
+  std::vector<uint32_t> free_slots_;
+  std::vector<Node> nodes_;
+  // For each node, the lower corner and then the upper.
+  Matrix boxes_;
+  std::vector<uint32_t> free_pairs_;
 };
 
 }  // namespace oomoga::core
