@@ -9,8 +9,8 @@
 namespace oomoga::core {
 
 // Up to `count` distinct rows such that every point has one nearby: a farthest-point start, refined
-// by k-means. With a centre to spare for each objective, the best point in each objective is one of them.
-// `points` is normalized and not empty.
+// by k-means. With a centre to spare for each objective, the best point in each objective is one of
+// them. `points` is normalized and not empty.
 std::vector<size_t> ClusterCenters(const Matrix& points, size_t count);
 
 }  // namespace oomoga::core

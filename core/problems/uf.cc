@@ -90,7 +90,8 @@ class Uf final : public FamilyProblem {
     const size_t n = x.size();
     if (number() == 3) {
       const double log = std::log(std::max(x[0], 1e-300));
-      for (size_t i = 1; i < n; ++i) y[i] = std::max(log * (0.5 + 1.5 * (i - 1.0) / (n - 2.0)), -700.0);
+      for (size_t i = 1; i < n; ++i)
+        y[i] = std::max(log * (0.5 + 1.5 * (i - 1.0) / (n - 2.0)), -700.0);
       simd::Exp(y);
       for (size_t i = 1; i < n; ++i) y[i] = x[i] - y[i];
       return;
@@ -188,6 +189,8 @@ class Uf final : public FamilyProblem {
 
 }  // namespace
 
-std::unique_ptr<Problem> MakeUf(ProblemShape shape) { return std::make_unique<Uf>(std::move(shape)); }
+std::unique_ptr<Problem> MakeUf(ProblemShape shape) {
+  return std::make_unique<Uf>(std::move(shape));
+}
 
 }  // namespace oomoga::core

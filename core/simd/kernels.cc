@@ -77,9 +77,13 @@ HWY_EXPORT(CosKernel);
 HWY_EXPORT(ExpKernel);
 HWY_EXPORT(ClaimNearerKernel);
 
-void Cos(std::span<double> values) { HWY_DYNAMIC_DISPATCH(CosKernel)(values.data(), values.size()); }
+void Cos(std::span<double> values) {
+  HWY_DYNAMIC_DISPATCH(CosKernel)(values.data(), values.size());
+}
 
-void Exp(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ExpKernel)(values.data(), values.size()); }
+void Exp(std::span<double> values) {
+  HWY_DYNAMIC_DISPATCH(ExpKernel)(values.data(), values.size());
+}
 
 void ClaimNearer(const PointColumns& points, size_t count, const float* center, float label,
                  float* distances, float* owners) {

@@ -59,7 +59,8 @@ TEST(ProblemsTest, NoPointPassesTheReferenceFront) {
     Random random(1);
     Matrix points(20, info.variables);
     for (size_t i = 0; const Variable& variable : problem->variables()) {
-      for (size_t row = 0; row < 20; ++row) points[row][i] = random.Uniform(variable.min, variable.max);
+      for (size_t row = 0; row < 20; ++row)
+        points[row][i] = random.Uniform(variable.min, variable.max);
       ++i;
     }
     Matrix objectives(20, info.objectives);
