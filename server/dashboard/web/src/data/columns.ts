@@ -1,0 +1,85 @@
+import { Field } from "./trial";
+import type { Spec, Variable } from "./wire";
+
+export interface Column {
+  name: string;
+  role: "trial" | "violation" | "variable" | "objective" | "constraint";
+  field: number;
+  /** -1 where larger is better. */
+  sign: 1 | -1;
+  /** A variable's bounds or a constraint's limits. */
+  min?: number;
+  max?: number;
+  log?: boolean;
+  integer?: boolean;
+  choices?: string[];
+}
+
+function variableColumn(variable: Variable, field: number): Column {
+  const { name, choices, numericChoices } = variable;
+  const column: Column = { name, role: "variable", field, sign: 1 };
+  if (choices.length > 0) {
+    return { ...column, choices, integer: true, min: 0, max: choices.length - 1 };
+  }
+  return {
+    ...column,
+    min: variable.min ?? numericChoices.reduce((a, b) => Math.min(a, b)),
+    max: variable.max ?? numericChoices.reduce((a, b) => Math.max(a, b)),
+    log: variable.scale === "SCALE_LOG",
+    integer: variable.type === "VARIABLE_TYPE_INTEGER",
+  };
+}
+
+export class Columns {
+  readonly trial: Column = {
+    name: "Trial",
+    role: "trial",
+    field: Field.id,
+    sign: 1,
+    integer: true,
+  };
+  readonly violation: Column = {
+    name: "Violation",
+    role: "violation",
+    field: Field.violation,
+    sign: 1,
+  };
+  readonly variables: Column[];
+  readonly objectives: Column[];
+  readonly constraints: Column[];
+  /** The user's columns, in the order of an export. */
+  readonly named: Column[];
+  /** What can be plotted, sorted and filtered by, the most telling first. */
+  readonly all: Column[];
+  /** The numbers in a row. */
+  readonly width: number;
+
+  constructor(spec: Spec) {
+    let field: number = Field.count;
+    this.variables = spec.variables.map((variable) => variableColumn(variable, field++));
+    this.objectives = spec.objectives.map(({ name, goal }) => ({
+      name,
+      role: "objective",
+      field: field++,
+      sign: goal === "GOAL_MAXIMIZE" ? -1 : 1,
+    }));
+    this.constraints = spec.constraints.map(({ name, min, max }) => ({
+      name,
+      role: "constraint",
+      field: field++,
+      sign: max === undefined ? -1 : 1,
+      min,
+      max,
+    }));
+    this.width = field;
+    this.named = [...this.variables, ...this.objectives, ...this.constraints];
+    const violation = this.constraints.length > 0 ? [this.violation] : [];
+    this.all = [
+      ...this.objectives,
+      ...this.constraints,
+      ...this.variables,
+      ...violation,
+      this.trial,
+    ];
+  }
+}

@@ -1,0 +1,28 @@
+import type { Column, Columns } from "./columns";
+import type { Trial } from "./trial";
+
+/** As the CLI writes text: quoted where needed, and guarded where it would run as a formula. */
+function textCell(text: string): string {
+  const cell = /^[' \n]*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+  return /[,;|\t"\r\n]|^\s|\s$/.test(cell) ? `"${cell.replace(/"/g, '""')}"` : cell;
+}
+
+/** JavaScript prints the shortest digits that read back as the same number, but for -0. */
+function valueCell(column: Column, value: number): string {
+  if (Number.isNaN(value)) return "";
+  if (column.choices) return textCell(column.choices[value]);
+  return Object.is(value, -0) ? "-0" : String(value);
+}
+
+export function toCsv(columns: Columns, trials: Trial[]): Blob {
+  const names = columns.named.map((column) => column.name);
+  const taken = new Set(names.map((name) => name.toLowerCase()));
+  const own = (name: string): string => (taken.has(name) ? own(`_${name}`) : name);
+  const header = [own("trial"), ...names, own("state"), own("feasible"), own("failure")];
+  const lines = trials.map((trial) => {
+    const values = columns.named.map((column) => valueCell(column, trial.get(column.field)));
+    const feasible = trial.state === "completed" ? String(trial.kind !== "infeasible") : "";
+    return `${trial.id},${values.join()},${trial.state},${feasible},${textCell(trial.error)}\n`;
+  });
+  return new Blob([`${header.map(textCell).join()}\n`, lines.join("")], { type: "text/csv" });
+}

@@ -1,0 +1,55 @@
+import type { Column } from "./columns";
+
+const GROUPED = new Intl.NumberFormat("en-US");
+export const NONE = "–";
+
+export function count(value: number | string): string {
+  return GROUPED.format(Number(value));
+}
+
+export function plural(value: number | string, noun: string): string {
+  return `${count(value)} ${noun}${Number(value) === 1 ? "" : "s"}`;
+}
+
+/** For reading, not for reading back. */
+export function number(value: number, digits = 5): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? NONE : String(value);
+  const size = Math.abs(value);
+  if (size >= 1e7 || (size > 0 && size < 1e-4)) {
+    return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
+  }
+  return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
+}
+
+export function cell(column: Column, value: number, digits = 5): string {
+  if (Number.isNaN(value)) return NONE;
+  if (column.choices) return column.choices[value];
+  return column.integer && Number.isInteger(value) ? String(value) : number(value, digits);
+}
+
+export function duration(seconds: number): string {
+  if (!Number.isFinite(seconds)) return NONE;
+  if (seconds < 9.95) return `${Math.max(0, seconds).toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  const [days, hours, minutes] = [whole / 86400, (whole / 3600) % 24, (whole / 60) % 60].map(
+    Math.floor,
+  );
+  if (days > 0) return `${days} d ${hours} h`;
+  if (hours > 0) return `${hours} h ${minutes} min`;
+  return minutes > 0 ? `${minutes} min ${whole % 60} s` : `${whole} s`;
+}
+
+/** The unit of time in which a pace reads best. */
+export function paceUnit(perSecond: number): [seconds: number, name: string] {
+  if (perSecond >= 1) return [1, "second"];
+  return perSecond >= 1 / 60 ? [60, "minute"] : [3600, "hour"];
+}
+
+export function date(milliseconds: number): string {
+  return new Date(milliseconds).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+}
+
+export function shorten(text: string, length: number): string {
+  const characters = [...text];
+  return characters.length <= length ? text : `${characters.slice(0, length - 1).join("")}…`;
+}

@@ -1,0 +1,107 @@
+import { Columns } from "./columns";
+import { decodeTrials, Field, Trial } from "./trial";
+import {
+  type Doubles,
+  decodeDoubles,
+  type Front,
+  type Job,
+  type Overview,
+  type Page,
+} from "./wire";
+
+/** What the page holds of a job: its front and its newest trials. */
+export class JobData {
+  readonly columns: Columns;
+  /** The newest trials, in the order of their ids. */
+  readonly history = new Map<number, Trial>();
+  /** Best first by the first objective. */
+  front: Trial[] = [];
+  /** Whether `front` only represents a larger one. */
+  thinned = false;
+  knee: Trial | undefined;
+  /** While no trial is feasible, least first. */
+  leastViolating: Trial[] = [];
+  /** Points with objectives alone. */
+  trueFront: Trial[] = [];
+  /** Grows whenever a trial changes. */
+  revision = 0;
+  /** Whether the first reading of the history is still under way. */
+  loading = true;
+  private merged: Trial[] | undefined;
+
+  constructor(public overview: Overview) {
+    this.columns = new Columns(this.job.spec);
+  }
+
+  get job(): Job {
+    return this.overview.details.job;
+  }
+
+  /** The history and the front together, in the order of their ids. */
+  get trials(): Trial[] {
+    if (this.merged) return this.merged;
+    const marked = new Map([...this.front, ...this.leastViolating].map((t) => [t.id, t]));
+    this.merged = [...marked.values()];
+    for (const trial of this.history.values()) {
+      if (!marked.has(trial.id)) this.merged.push(trial);
+    }
+    return this.merged.sort((a, b) => a.id - b.id);
+  }
+
+  /** Every trial that the job has, held here or not. A built-in job has only its front. */
+  get total(): number {
+    const { evaluations, running, queued, imported, frontSize } = this.job.status;
+    if (this.job.spec.problem) return Number(frontSize);
+    return Number(evaluations) + Number(running) + Number(queued) + Number(imported);
+  }
+
+  setFront(front: Front): void {
+    for (const trial of this.front) trial.onFront = false;
+    const trials = decodeTrials(front.trials, this.columns.width);
+    const { field, sign } = this.columns.objectives[0];
+    this.leastViolating = front.infeasible ? trials : [];
+    this.front = front.infeasible ? [] : trials;
+    this.front.sort((a, b) => sign * (a.get(field) - b.get(field)) || a.id - b.id);
+    for (const trial of this.front) trial.onFront = true;
+    this.thinned = !front.infeasible && trials.length < front.size;
+    this.knee = this.front.find((trial) => trial.id === front.knee);
+    this.changed();
+  }
+
+  setTrueFront(points: Doubles): void {
+    const values = decodeDoubles(points);
+    const { objectives, width } = this.columns;
+    const row = new Float64Array(width).fill(Number.NaN).fill(0, 0, Field.count);
+    row[Field.id] = row[Field.violation] = Number.NaN;
+    this.trueFront = [];
+    for (let at = 0; at < values.length; at += objectives.length) {
+      row.set(values.subarray(at, at + objectives.length), objectives[0].field);
+      this.trueFront.push(new Trial(row.slice(), 0, []));
+    }
+    this.changed();
+  }
+
+  /** Adds or replaces trials, forgets the oldest beyond the capacity, and returns the last id. */
+  addPage(page: Page, replacing = false): number | undefined {
+    const trials = decodeTrials(page.trials, this.columns.width, replacing);
+    for (const trial of trials) {
+      if (!replacing || this.history.has(trial.id)) this.history.set(trial.id, trial);
+    }
+    for (const id of this.history.keys()) {
+      if (this.history.size <= this.overview.capacity) break;
+      this.history.delete(id);
+    }
+    if (trials.length > 0) this.changed();
+    return trials[trials.length - 1]?.id;
+  }
+
+  clearHistory(): void {
+    this.history.clear();
+    this.changed();
+  }
+
+  private changed(): void {
+    this.merged = undefined;
+    this.revision++;
+  }
+}

@@ -1,0 +1,73 @@
+import { decodeDoubles, type Rows } from "./wire";
+
+/** The fields that start a row, as in json.cc. Variables, objectives and constraints follow. */
+export const Field = {
+  id: 0,
+  state: 1,
+  feasible: 2,
+  violation: 3,
+  origin: 4,
+  attempts: 5,
+  start: 6,
+  finish: 7,
+  worker: 8,
+  error: 9,
+  count: 10,
+} as const;
+
+/** In the order of TrialState in job.proto. */
+const STATES = ["queued", "queued", "running", "completed", "failed", "abandoned"] as const;
+const IMPORTED = 3;
+
+export type State = (typeof STATES)[number];
+
+/** How a trial is drawn and listed, best first. */
+export const KINDS = ["front", "dominated", "infeasible", "failed", "pending"] as const;
+export type Kind = (typeof KINDS)[number];
+
+export class Trial {
+  readonly id: number;
+  readonly state: State;
+  readonly worker: string;
+  readonly error: string;
+  onFront = false;
+
+  constructor(
+    private readonly numbers: Float64Array,
+    private readonly offset: number,
+    texts: string[],
+  ) {
+    this.id = this.get(Field.id);
+    this.state = STATES[this.get(Field.state)];
+    this.worker = texts[this.get(Field.worker)];
+    this.error = texts[this.get(Field.error)];
+  }
+
+  /** NaN where the trial has no such value. */
+  get(field: number): number {
+    return this.numbers[this.offset + field];
+  }
+
+  get kind(): Kind {
+    if (this.state === "queued" || this.state === "running") return "pending";
+    if (this.state !== "completed") return "failed";
+    if (this.onFront) return "front";
+    return this.get(Field.feasible) ? "dominated" : "infeasible";
+  }
+
+  get imported(): boolean {
+    return this.get(Field.origin) === IMPORTED;
+  }
+}
+
+/** With `separate`, no trial keeps the memory of the others alive. */
+export function decodeTrials({ rows, texts }: Rows, width: number, separate = false): Trial[] {
+  const numbers = decodeDoubles(rows);
+  const trials: Trial[] = [];
+  for (let at = 0; at < numbers.length; at += width) {
+    trials.push(
+      separate ? new Trial(numbers.slice(at, at + width), 0, texts) : new Trial(numbers, at, texts),
+    );
+  }
+  return trials;
+}

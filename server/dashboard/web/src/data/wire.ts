@@ -1,0 +1,126 @@
+// What the server sends; see job_reader.cc. Messages are in protobuf's JSON form, where a 64-bit
+// integer, a duration ("1.5s") and a time are strings.
+
+export interface Variable {
+  name: string;
+  type: string;
+  min?: number;
+  max?: number;
+  scale: string;
+  choices: string[];
+  numericChoices: number[];
+}
+
+export interface Spec {
+  name: string;
+  problem?: { name: string };
+  variables: Variable[];
+  objectives: { name: string; goal: string }[];
+  constraints: { name: string; min?: number; max?: number }[];
+  evaluations: string;
+  generations: string;
+  timeLimit?: string;
+  seed?: string;
+  algorithm: string;
+}
+
+export interface Indicators {
+  evaluations: string;
+  hypervolume?: number;
+  hypervolumeIsEstimate: boolean;
+  igd?: number;
+}
+
+export interface Status {
+  state: string;
+  stopReason: string;
+  stopMessage: string;
+  evaluations: string;
+  completed: string;
+  failed: string;
+  running: string;
+  queued: string;
+  imported: string;
+  feasible: string;
+  generations: string;
+  frontSize: string;
+  frontVersion: string;
+  indicators?: Indicators;
+  lastError: string;
+  createTime?: string;
+  finishTime?: string;
+  elapsed?: string;
+}
+
+export interface Job {
+  id: string;
+  spec: Spec;
+  status: Status;
+}
+
+export interface Worker {
+  name: string;
+  running: string;
+  completed: string;
+  failed: string;
+  lastSeenTime?: string;
+}
+
+export interface JobList {
+  jobs: Job[];
+  nextPageToken: string;
+}
+
+export interface Overview {
+  details: { job: Job; convergence: Indicators[]; workers: Worker[] };
+  /** The server's clock, in milliseconds. */
+  now: number;
+  /** How many of the newest trials to hold, and the id after which they start. */
+  capacity: number;
+  skipped: number;
+}
+
+/** Little-endian doubles in base 64. */
+export type Doubles = string;
+
+export interface Rows {
+  rows: Doubles;
+  texts: string[];
+}
+
+export interface Page {
+  trials: Rows;
+  more: boolean;
+}
+
+export interface Front {
+  trials: Rows;
+  /** Of the whole front, which `trials` only represent if there are fewer. */
+  size: number;
+  /** `trials` are the least violating ones. */
+  infeasible: boolean;
+  /** A trial's id, or 0. */
+  knee: number;
+}
+
+export interface Report {
+  overview: Overview;
+  history: Page[];
+  front: Front;
+  trueFront: Doubles;
+}
+
+export function decodeDoubles(text: Doubles): Float64Array {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return new Float64Array(bytes.buffer);
+}
+
+export function isRunning(job: Job): boolean {
+  return job.status.state === "JOB_STATE_RUNNING";
+}
+
+export function seconds(duration: string | undefined): number {
+  return Number.parseFloat(duration ?? "0");
+}

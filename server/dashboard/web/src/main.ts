@@ -1,0 +1,22 @@
+import { date } from "./data/format";
+import { JobData } from "./data/job_data";
+import type { Report } from "./data/wire";
+import { Live } from "./live";
+import { h } from "./ui/dom";
+import { JobPage } from "./ui/job_page";
+import { Shell } from "./ui/shell";
+
+function showReport({ overview, history, front, trueFront }: Report): void {
+  const data = new JobData(overview);
+  for (const page of history) data.addPage(page);
+  data.setFront(front);
+  data.setTrueFront(trueFront);
+  data.loading = false;
+  const shell = new Shell();
+  shell.setStatus(h("span", "", `Report of ${date(overview.now)}`));
+  shell.show(new JobPage(data, false));
+}
+
+const report = document.getElementById("report")?.textContent;
+if (report) showReport(JSON.parse(report));
+else new Live().start();

@@ -1,0 +1,96 @@
+import { brush } from "d3-brush";
+import { scaleLinear } from "d3-scale";
+import type { Column } from "../data/columns";
+import type { Explorer } from "../data/explorer";
+import type { Trial } from "../data/trial";
+import { type Child, patch, s } from "../ui/dom";
+import {
+  axis,
+  axisTitle,
+  brushedRange,
+  columnScale,
+  filterPixels,
+  labelWidth,
+  type Scale,
+  ticks,
+} from "./axis";
+import type { Point } from "./plot";
+import { PointPlot } from "./point_plot";
+
+export class Scatter extends PointPlot {
+  private xScale: Scale = scaleLinear();
+  private yScale: Scale = scaleLinear();
+  private box = { left: 0, right: 0, top: 0, bottom: 0 };
+
+  constructor(
+    explorer: Explorer,
+    private readonly x: Column,
+    private readonly y: Column,
+  ) {
+    super(explorer, "scatter", `${y.name} against ${x.name}`);
+  }
+
+  protected paint(context: CanvasRenderingContext2D): void {
+    const { x, y, explorer } = this;
+    const [top, bottom, right] = [8, this.height - 44, this.width - 10];
+    this.yScale = columnScale(explorer, y).range([bottom, top]);
+    const yTicks = ticks(this.yScale, (bottom - top) / 65, y);
+    const left = Math.round(30 + labelWidth(yTicks));
+    this.xScale = columnScale(explorer, x).range([left, right]);
+    const xTicks = ticks(this.xScale, (right - left) / 95, x);
+    this.box = { left, right, top, bottom };
+
+    const upright = `translate(12,${(top + bottom) / 2}) rotate(-90)`;
+    const below = `translate(${(left + right) / 2},${this.height - 6})`;
+    patch(
+      this.back,
+      axis("bottom", this.xScale, xTicks, [0, bottom], bottom - top),
+      axis("left", this.yScale, yTicks, [left, 0], right - left),
+      s("text", { class: "title", transform: below }, axisTitle(x, right - left)),
+      s("text", { class: "title", transform: upright }, axisTitle(y, bottom - top)),
+      this.filterBox(),
+      this.limits(),
+    );
+    this.paintPoints(context);
+
+    const area = brush().extent([
+      [left, top],
+      [right, bottom],
+    ]);
+    this.attachBrush<[Point, Point]>(this.controls, area, ([from, to]) =>
+      explorer.filter(
+        [x, brushedRange(this.xScale, x, [from[0], to[0]])],
+        [y, brushedRange(this.yScale, y, [from[1], to[1]])],
+      ),
+    );
+  }
+
+  protected project(trial: Trial): Point | null | undefined {
+    const [a, b] = [trial.get(this.x.field), trial.get(this.y.field)];
+    if (Number.isNaN(a) || Number.isNaN(b)) return undefined;
+    const [x, y] = [this.xScale(a) ?? 0, this.yScale(b) ?? 0];
+    const { left, right, top, bottom } = this.box;
+    return x >= left && x <= right && y >= top && y <= bottom ? [x, y] : null;
+  }
+
+  private filterBox(): Child {
+    const { filters, fit } = this.explorer;
+    if (fit === "filter" || !(filters.has(this.x) || filters.has(this.y))) return undefined;
+    const [x, right] = filterPixels(this.xScale, this.x, filters.get(this.x));
+    const [y, bottom] = filterPixels(this.yScale, this.y, filters.get(this.y));
+    return s("rect", { class: "filtered", x, y, width: right - x, height: bottom - y });
+  }
+
+  /** A line at each limit of a constraint on an axis. */
+  private limits(): Child {
+    const { left, right, top, bottom } = this.box;
+    const pixels = (column: Column, scale: Scale): number[] =>
+      (column.role === "constraint" ? [column.min, column.max] : [])
+        .map((limit = Number.NaN) => scale(limit) ?? Number.NaN)
+        .filter((pixel) => (pixel - scale.range()[0]) * (pixel - scale.range()[1]) <= 0);
+    return [
+      ...pixels(this.x, this.xScale).map((x) => `M${x} ${top}V${bottom}`),
+      ...pixels(this.y, this.yScale).map((y) => `M${left} ${y}H${right}`),
+    ].map((d) => s("path", { class: "limit", d }));
+  }
+}

@@ -1,0 +1,105 @@
+import type { Explorer } from "../data/explorer";
+import { count, duration, NONE, plural } from "../data/format";
+import { Field, type Trial } from "../data/trial";
+import { type Child, h } from "./dom";
+import { card, placeholder, simpleTable } from "./widgets";
+
+const MAX_ROWS = 100;
+const MAX_ERRORS = 20;
+
+function tally(shown: number, total: number): HTMLElement {
+  return h(
+    "span",
+    "hint",
+    shown < total ? `${count(shown)} of ${count(total)}` : total > 0 && count(total),
+  );
+}
+
+function trialLink(explorer: Explorer, trial: Trial): HTMLElement {
+  const onclick = (): void => {
+    explorer.choose({ by: "hand", trial });
+    document.querySelector(".design")?.scrollIntoView({ block: "nearest" });
+  };
+  return h("button", { class: "link", onclick }, `Trial ${trial.id}`);
+}
+
+function workers({ data }: Explorer): HTMLElement {
+  const all = data.overview.details.workers;
+  const rows = [...all]
+    .sort((a, b) => Math.sign(+b.running) - Math.sign(+a.running) || a.name.localeCompare(b.name))
+    .slice(0, MAX_ROWS)
+    .map(({ name, running, completed, failed, lastSeenTime }) => [
+      name || "(unnamed)",
+      ...[running, completed, failed].map(count),
+      lastSeenTime
+        ? `${duration((data.overview.now - Date.parse(lastSeenTime)) / 1000)} ago`
+        : NONE,
+    ]);
+  const table = simpleTable(["Name", ">Running", ">Done", ">Failed", ">Seen"], rows);
+  const body = rows.length > 0 ? table : placeholder("No worker has been seen lately.");
+  return card("list", "Workers", tally(rows.length, all.length), body);
+}
+
+function running(explorer: Explorer, trials: Trial[]): HTMLElement {
+  const { overview, job } = explorer.data;
+  const rows = trials
+    .sort((a, b) => a.get(Field.start) - b.get(Field.start))
+    .slice(0, MAX_ROWS)
+    .map((trial) => [
+      trialLink(explorer, trial),
+      trial.worker || NONE,
+      String(trial.get(Field.attempts)),
+      duration(overview.now / 1000 - trial.get(Field.start)),
+    ]);
+  const table = simpleTable(["Trial", "Worker", ">Attempt", ">For"], rows);
+  const body = rows.length > 0 ? table : placeholder("No trial is running.");
+  return card(
+    "list",
+    "Running trials",
+    tally(rows.length, Math.max(rows.length, +job.status.running)),
+    body,
+  );
+}
+
+/** One entry for each error text, the newest first. */
+function failures(explorer: Explorer, trials: Trial[]): HTMLElement {
+  const { failed, lastError } = explorer.data.job.status;
+  const groups = new Map<string, { newest: Trial; size: number }>();
+  for (const trial of trials.sort((a, b) => b.id - a.id)) {
+    const group = groups.get(trial.error);
+    if (group) group.size++;
+    else if (groups.size < MAX_ERRORS) groups.set(trial.error, { newest: trial, size: 1 });
+  }
+  const entries: Child[] = [...groups].map(([error, { newest, size }]) =>
+    h("li", "", [
+      trialLink(explorer, newest),
+      h(
+        "span",
+        "hint",
+        size > 1 ? ` and ${plural(size - 1, "other")}` : newest.worker && ` on ${newest.worker}`,
+      ),
+      h("pre", "error", error || "No reason was given."),
+    ]),
+  );
+  if (entries.length === 0 && Number(failed) > 0) {
+    entries.push(h("li", "", h("span", "hint", "The last error"), h("pre", "error", lastError)));
+  }
+  const shown = [...groups.values()].reduce((sum, { size }) => sum + size, 0);
+  const body =
+    entries.length > 0 ? h("ul", "scroll", entries) : placeholder("No trial has failed.");
+  return card("list", "Failures", tally(shown, Math.max(trials.length, Number(failed))), body);
+}
+
+/** Who is working on what, and what went wrong. Filters do not apply. */
+export function activity(explorer: Explorer): Child {
+  const { matched, unmatched } = explorer;
+  const pending = matched.pending.concat(unmatched.pending);
+  return [
+    workers(explorer),
+    running(
+      explorer,
+      pending.filter(({ state }) => state === "running"),
+    ),
+    failures(explorer, matched.failed.concat(unmatched.failed)),
+  ];
+}

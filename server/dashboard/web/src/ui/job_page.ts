@@ -1,0 +1,77 @@
+import { Explorer } from "../data/explorer";
+import type { JobData } from "../data/job_data";
+import { finishTimes, throughput } from "../data/pace";
+import { activity } from "./activity";
+import { Convergence } from "./convergence";
+import { DesignCard } from "./design_card";
+import { h, patch } from "./dom";
+import { FrontCard } from "./front_card";
+import { heading, notices, tiles } from "./summary";
+import { TrialTable } from "./trial_table";
+
+/** Every view of one job, for the dashboard and the report alike. */
+export class JobPage {
+  readonly element: HTMLElement;
+  private readonly explorer: Explorer;
+  private readonly front: FrontCard;
+  private readonly design: DesignCard;
+  private readonly table: TrialTable;
+  private readonly convergence: Convergence;
+  private readonly heading = h("div", "heading");
+  private readonly tiles = h("div", "tiles");
+  private readonly notices = h("div", "notices");
+  private readonly activity = h("div", "row");
+  private times: { revision: number; values: Float64Array } = {
+    revision: -1,
+    values: new Float64Array(),
+  };
+
+  constructor(
+    readonly data: JobData,
+    private readonly live: boolean,
+  ) {
+    this.explorer = new Explorer(
+      data,
+      () => this.renderLinked(),
+      () => this.front.renderHighlights(),
+    );
+    this.front = new FrontCard(this.explorer);
+    this.design = new DesignCard(this.explorer);
+    this.table = new TrialTable(this.explorer);
+    this.convergence = new Convergence(data);
+    this.element = h("div", "job", [
+      [this.heading, this.tiles, this.notices],
+      h("div", "explore", this.front.element, this.design.element),
+      [this.convergence.element, this.table.element, !data.job.spec.problem && this.activity],
+    ]);
+  }
+
+  /** For new data or a new size. The element must be in the document. */
+  render(): void {
+    const { data } = this;
+    if (this.times.revision !== data.revision) {
+      this.times = { revision: data.revision, values: finishTimes(data) };
+    }
+    this.explorer.refresh();
+    document.title = `${data.job.spec.name} · OOMOGA`;
+    this.element.setAttribute("aria-busy", String(data.loading));
+    patch(this.heading, heading(data));
+    patch(this.tiles, tiles(data, throughput(data, this.times.values)));
+    patch(this.notices, notices(data, this.live));
+    patch(this.activity, activity(this.explorer));
+    this.renderLinked();
+    this.convergence.render(this.times.values);
+  }
+
+  /** For new colours. */
+  repaint(): void {
+    this.explorer.redraw();
+  }
+
+  private renderLinked(): void {
+    this.explorer.refresh();
+    this.design.render();
+    this.table.render();
+    this.front.render();
+  }
+}

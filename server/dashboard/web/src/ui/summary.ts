@@ -1,0 +1,98 @@
+import { count, duration, NONE, number, paceUnit, plural } from "../data/format";
+import type { JobData } from "../data/job_data";
+import { progress, secondsLeft } from "../data/pace";
+import { isRunning, seconds } from "../data/wire";
+import { type Child, h } from "./dom";
+import { meter, stateBadge } from "./widgets";
+
+function tile(label: string, value: string, below: Child): HTMLElement {
+  return h("div", { class: "tile", role: "group", "aria-label": label }, [
+    h("span", "label", label),
+    h("strong", "", value),
+    h("div", "below", below),
+  ]);
+}
+
+export function heading({ job }: JobData): Child {
+  const { spec, status } = job;
+  const facts = [
+    spec.problem?.name,
+    plural(spec.variables.length, "variable"),
+    plural(spec.objectives.length, "objective"),
+    spec.constraints.length > 0 && plural(spec.constraints.length, "constraint"),
+    spec.algorithm,
+    `seed ${spec.seed}`,
+  ];
+  return [
+    h(
+      "div",
+      "name",
+      h("h1", "", spec.name),
+      stateBadge(job),
+      h("span", "hint", status.stopMessage),
+    ),
+    h("p", "facts", facts.filter(Boolean).join(" · ")),
+  ];
+}
+
+export function tiles({ job }: JobData, perSecond: number): Child {
+  const { spec, status } = job;
+  const { hypervolume, hypervolumeIsEstimate, igd } = status.indicators ?? {};
+  const [unit, unitName] = paceUnit(perSecond);
+  const pace = perSecond * unit;
+  const elapsed = duration(seconds(status.elapsed));
+  const budget = Number(spec.evaluations) > 0 && h("span", "", `of ${count(spec.evaluations)}`);
+  const others = [
+    Number(status.failed) > 0 && `${count(status.failed)} failed`,
+    Number(status.imported) > 0 && `${count(status.imported)} imported`,
+  ];
+  const feasible = [!spec.problem && `${count(status.feasible)} feasible`, ...others];
+  return [
+    tile("Evaluations", count(status.evaluations), [budget, meter(progress(job))]),
+    tile("On the front", count(status.frontSize), feasible.filter(Boolean).join(" · ") || "points"),
+    tile(
+      "Hypervolume",
+      number(Number(hypervolume)),
+      hypervolumeIsEstimate ? "an estimate; larger is better" : "larger is better",
+    ),
+    spec.problem && tile("IGD", number(Number(igd), 4), "smaller is better"),
+    tile(
+      "Throughput",
+      pace > 0 ? (pace >= 100 ? count(Math.round(pace)) : number(pace, 2)) : NONE,
+      `evaluations per ${pace > 0 ? unitName : "second"}`,
+    ),
+    isRunning(job)
+      ? tile("Time left", duration(secondsLeft(job, perSecond)), `${elapsed} so far`)
+      : tile("Time taken", elapsed, plural(status.generations, "generation")),
+  ];
+}
+
+/** What the user must know to read the page rightly. */
+export function notices(data: JobData, live: boolean): Child {
+  const { status, spec } = data.job;
+  const notice = (kind: string, text: string): HTMLElement => h("p", `notice ${kind}`, text);
+  const partial = !spec.problem && !data.loading && data.overview.skipped > 0;
+  return [
+    data.leastViolating.length > 0 &&
+      notice(
+        "warning",
+        `No trial meets every constraint${isRunning(data.job) ? " yet" : ""}, so there is no ` +
+          "front. The least violating trials come first in the table.",
+      ),
+    data.thinned &&
+      notice(
+        "",
+        `Showing ${count(data.front.length)} points that represent the front's ` +
+          `${count(status.frontSize)}. “oomoga front --size 0” exports them all.`,
+      ),
+    partial &&
+      notice(
+        "",
+        `Showing the front and the newest ${count(data.history.size)} of ${count(data.total)} ` +
+          "trials. “oomoga history” exports them all.",
+      ),
+    !live &&
+      isRunning(data.job) &&
+      notice("", "The job was still running when this report was made."),
+  ];
+}
