@@ -18,13 +18,8 @@ target_compile_definitions(oomoga_app PRIVATE OOMOGA_VERSION="${PROJECT_VERSION}
 target_link_libraries(
   oomoga_app
   PUBLIC oomoga_rpc oomoga_jobs oomoga_storage oomoga_postgres absl::synchronization spdlog::spdlog
-  PRIVATE oomoga_standard_protos absl::cleanup absl::time CLI11::CLI11
+  PRIVATE oomoga_dashboard oomoga_standard_protos absl::cleanup absl::time CLI11::CLI11
           nlohmann_json::nlohmann_json OpenSSL::Crypto prometheus-cpp::core)
-if(EXISTS ${PROJECT_SOURCE_DIR}/server/dashboard/CMakeLists.txt)
-  target_link_libraries(oomoga_app PRIVATE oomoga_dashboard)
-else()
-  set_source_files_properties(server.cc PROPERTIES COMPILE_DEFINITIONS OOMOGA_NO_DASHBOARD)
-endif()
 # These run once, and take twice as long to compile when optimized.
 set_source_files_properties(command_line.cc logging.cc PROPERTIES COMPILE_OPTIONS -O0)
 

@@ -33,16 +33,6 @@ constexpr milliseconds kDrainTime(1000);
 // Clients may ping every 10 seconds; half of that allows for their timers.
 constexpr int kMinClientPingMs = 5000;
 
-#ifdef OOMOGA_NO_DASHBOARD
-constexpr auto kRenderReport = [](auto&...) { return absl::UnimplementedError("no dashboard"); };
-constexpr auto kStartHttp = [](const dashboard::HttpOptions&) {
-  return absl::StatusOr<std::unique_ptr<dashboard::HttpServer>>(kRenderReport());
-};
-#else
-constexpr auto kRenderReport = dashboard::RenderReport;
-constexpr auto kStartHttp = dashboard::HttpServer::Start;
-#endif
-
 milliseconds FromSeconds(double seconds) {
   return std::chrono::round<milliseconds>(std::chrono::duration<double>(seconds));
 }
@@ -83,7 +73,7 @@ class RunningServer final : public Server {
         host_(JobOptions(options), [this](bool active) { health_->SetActive(active); }),
         gate_(security_, admission_, host_),
         reflection_(gate_),
-        service_(rpc::MakeService(gate_, kRenderReport)) {}
+        service_(rpc::MakeService(gate_, dashboard::RenderReport)) {}
 
   ~RunningServer() override { RunningServer::Stop(); }
 
@@ -139,7 +129,7 @@ class RunningServer final : public Server {
   }
 
   absl::Status StartHttp() {
-    ASSIGN_OR_RETURN(http_, kStartHttp({
+    ASSIGN_OR_RETURN(http_, dashboard::HttpServer::Start({
                                 .address = options_.http,
                                 .tls_certificate_file = security_.options().tls_cert,
                                 .tls_key_file = security_.options().tls_key,
