@@ -1,4 +1,3 @@
 add_subdirectory(cpp)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/worker/CMakeLists.txt)
-  add_subdirectory(worker)
-endif()
+add_subdirectory(worker)
+add_subdirectory(cli)

@@ -180,7 +180,6 @@ absl::StatusOr<v1::TellResponse> Client::Tell(v1::TellRequest request,
 
 absl::StatusOr<v1::RenewLeasesResponse> Client::RenewLeases(v1::RenewLeasesRequest request,
                                                             const CallOptions& call) const {
-  if (request.worker().empty()) request.set_worker(worker_);
   const google::protobuf::RepeatedField<int64_t> ids = request.trial_ids();
   v1::RenewLeasesResponse response;
   for (int start = 0; start < ids.size(); start += kMaxBatch) {

@@ -30,7 +30,7 @@ class Client {
   // Checks the options and reads their files. The first call makes the connection.
   static absl::StatusOr<Client> Connect(const ConnectionOptions& options);
 
-  // "HOST-PID-RANDOM". It fills the `worker` field of requests that leave it empty.
+  // "HOST-PID-RANDOM". Ask and Tell use it where a request names no `worker`.
   const std::string& worker() const { return worker_; }
 
   absl::StatusOr<v1::CreateJobResponse> CreateJob(const v1::CreateJobRequest& request,

@@ -1,0 +1,136 @@
+#ifndef OOMOGA_CLIENT_CLI_COMMANDS_COMMANDS_H_
+#define OOMOGA_CLIENT_CLI_COMMANDS_COMMANDS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "client/cli/output/destination.h"
+#include "client/cli/session/options.h"
+#include "client/worker/options.h"
+
+// One function for each command of the CLI, and the settings that its flags fill in.
+//
+// An error decides the exit code: see ExitCode in main.cc. ABORTED means that the job stopped
+// before its limit.
+namespace oomoga::cli {
+
+// A job file, and the flags that override it.
+struct SpecSource {
+  struct Override {
+    std::string flag;
+    // As for SetJobKey.
+    std::string key;
+    std::string value;
+  };
+
+  std::string file;
+  std::vector<Override> overrides;
+};
+
+// How a front is shown.
+struct FrontView {
+  Destination destination;
+  // As GetFrontRequest.size.
+  std::optional<int> size;
+  // Plot even if stderr is no terminal.
+  bool plot = false;
+};
+
+// A CSV file of trials.
+struct SheetSource {
+  std::string path;
+  std::optional<char> decimal_mark;
+};
+
+struct RunOptions {
+  SpecSource spec;
+  worker::WorkerOptions worker;
+  // Past results, if it has a path.
+  SheetSource past;
+  FrontView view;
+  std::string report;
+};
+absl::Status Run(const SessionOptions& where, const RunOptions& options);
+absl::Status Work(const SessionOptions& where, const std::string& job,
+                  const worker::WorkerOptions& options);
+absl::Status Watch(const SessionOptions& where, const std::string& job, const FrontView& view);
+
+absl::Status Create(const SessionOptions& where, const SpecSource& source, bool json);
+absl::Status List(const SessionOptions& where, bool json);
+absl::Status Show(const SessionOptions& where, const std::string& job, bool json);
+absl::Status Problems(const SessionOptions& where, bool json);
+absl::Status Report(const SessionOptions& where, const std::string& job, const std::string& path);
+absl::Status Cancel(const SessionOptions& where, const std::string& job, bool json);
+absl::Status Delete(const SessionOptions& where, const std::vector<std::string>& jobs, bool yes);
+
+struct ExtendOptions {
+  // Each is a new total, "+" and an addition, or empty.
+  std::string evaluations;
+  std::string generations;
+  std::string time_limit;
+  bool retry_failed = false;
+  bool json = false;
+};
+absl::Status Extend(const SessionOptions& where, const std::string& job,
+                    const ExtendOptions& options);
+
+struct FrontOptions {
+  FrontView view;
+  std::vector<std::string> filters;
+  bool knee = false;
+  std::optional<std::string> weights;
+  bool optimum_order = false;
+};
+absl::Status Front(const SessionOptions& where, const std::string& job,
+                   const FrontOptions& options);
+
+absl::Status History(const SessionOptions& where, const std::string& job,
+                     const std::vector<std::string>& states, const Destination& destination);
+
+struct ImportOptions {
+  // One or the other.
+  SheetSource sheet;
+  std::string source_job;
+  bool skip_invalid = false;
+  bool points_only = false;
+  bool dry_run = false;
+  bool json = false;
+};
+absl::Status Import(const SessionOptions& where, const std::string& job,
+                    const ImportOptions& options);
+
+struct AskOptions {
+  int count = 1;
+  std::optional<absl::Duration> lease;
+  // Long enough for the optimizer to think, short enough for a person.
+  absl::Duration wait = absl::Seconds(5);
+  Destination destination;
+};
+absl::Status Ask(const SessionOptions& where, const std::string& job, const AskOptions& options);
+absl::Status Tell(const SessionOptions& where, const std::string& job, const SheetSource& source,
+                  bool json);
+// No ids: every running trial.
+absl::Status Release(const SessionOptions& where, const std::string& job,
+                     const std::vector<int64_t>& trial_ids);
+
+// The defaults are the CEC'09 protocol.
+struct BenchOptions {
+  std::string algorithm;
+  // Empty: UF1 to UF10.
+  std::vector<std::string> problems;
+  int runs = 30;
+  int64_t evaluations = 300'000;
+  int64_t first_seed = 1;
+  // 0: as many as this machine has cores.
+  int parallel = 0;
+  bool json = false;
+};
+absl::Status Bench(const SessionOptions& where, const BenchOptions& options);
+
+}  // namespace oomoga::cli
+
+#endif  // OOMOGA_CLIENT_CLI_COMMANDS_COMMANDS_H_

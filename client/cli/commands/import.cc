@@ -1,0 +1,139 @@
+#include <span>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/status_macros.h"
+#include "client/cli/commands/steps.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/json.h"
+#include "client/cli/output/output_file.h"
+#include "client/cli/text/strings.h"
+
+namespace oomoga::cli {
+namespace {
+
+// Leaves room below gRPC's usual 4 MiB.
+constexpr size_t kMaxRequestBytes = 7 << 19;
+
+// Sends the rows in as few calls as they fit in, and adds those that the server refuses to the
+// sheet's faults.
+absl::StatusOr<v1::ImportTrialsResponse> SendRows(const Session& session,
+                                                  v1::ImportTrialsRequest request, Sheet& sheet) {
+  v1::ImportTrialsResponse total;
+  for (std::span<const SheetRow> rest = sheet.rows; !rest.empty();
+       rest = rest.subspan(request.rows_size())) {
+    request.clear_rows();
+    for (size_t bytes = 0; request.rows_size() < std::ssize(rest) && bytes < kMaxRequestBytes;) {
+      const v1::ImportRow& row = rest[request.rows_size()].data;
+      *request.add_rows() = row;
+      bytes += row.ByteSizeLong() + 4;
+    }
+    ASSIGN_OR_RETURN(const auto part, session.client.ImportTrials(request, session.call));
+    total.set_imported(total.imported() + part.imported());
+    total.set_queued(total.queued() + part.queued());
+    total.set_duplicates(total.duplicates() + part.duplicates());
+    total.set_invalid(total.invalid() + part.invalid());
+    for (const v1::SkippedRow& skipped : part.skipped()) {
+      if (skipped.row() < 0 || skipped.row() >= request.rows_size()) continue;
+      sheet.faults.push_back({rest[skipped.row()].line, skipped.column(), skipped.message()});
+    }
+  }
+  return total;
+}
+
+v1::ImportTrialsRequest RequestFor(const v1::Job& job, const ImportOptions& options) {
+  v1::ImportTrialsRequest request;
+  request.set_job(job.id());
+  request.set_skip_invalid(options.skip_invalid);
+  request.set_points_only(options.points_only);
+  request.set_validate_only(options.dry_run);
+  return request;
+}
+
+absl::Status Refusal(absl::string_view faults, int64_t count, absl::string_view noun) {
+  return absl::InvalidArgumentError(
+      absl::StrCat(faults, "\nNothing was imported, because of ", Count(count, noun),
+                   ". `oomoga import --skip-invalid` takes the others."));
+}
+
+absl::Status ShowCounts(const v1::ImportTrialsResponse& counts, const ImportOptions& options) {
+  std::string text = absl::StrCat(options.dry_run ? "Would import " : "Imported ",
+                                  Count(counts.imported(), "result"));
+  if (counts.queued() > 0)
+    absl::StrAppend(&text, " and ", Count(counts.queued(), "point"), " to try");
+  if (counts.duplicates() > 0) absl::StrAppend(&text, "; ", counts.duplicates(), " already known");
+  if (counts.invalid() > 0) absl::StrAppend(&text, "; ", counts.invalid(), " skipped");
+  Note(text + ".");
+  if (!options.json) return absl::OkStatus();
+  JsonFields fields = JsonFieldsOf(counts);
+  std::erase_if(fields, [](const auto& field) { return field.first == "skipped"; });
+  return Print(JsonObject(fields) + "\n");
+}
+
+absl::Status ImportJob(const Session& session, const v1::Job& job, const ImportOptions& options) {
+  v1::ImportTrialsRequest request = RequestFor(job, options);
+  request.set_source_job(options.source_job);
+  request.set_validate_only(true);
+  ASSIGN_OR_RETURN(auto counts, session.client.ImportTrials(request, session.call));
+  if (counts.invalid() > 0) {
+    std::vector<std::string> faults;
+    for (const v1::SkippedRow& skipped : counts.skipped()) {
+      if (faults.size() == kMostFaultsShown) break;
+      faults.push_back(
+          absl::StrCat(options.source_job, ", trial ", skipped.row(), ": ", skipped.message()));
+    }
+    const std::string text = absl::StrJoin(faults, "\n");
+    if (!options.skip_invalid) return Refusal(text, counts.invalid(), "trial");
+    Note(text);
+  }
+  if (!options.dry_run) {
+    request.set_validate_only(false);
+    ASSIGN_OR_RETURN(counts, session.client.ImportTrials(request, session.call));
+  }
+  return ShowCounts(counts, options);
+}
+
+}  // namespace
+
+absl::Status ImportSheet(const Session& session, const v1::Job& job, const TextFile& file,
+                         const ImportOptions& options) {
+  const SheetKind kind = options.points_only ? SheetKind::kPoints : SheetKind::kImport;
+  ASSIGN_OR_RETURN(Sheet sheet, ParseSheet(file, job.spec(), {kind, options.sheet.decimal_mark}));
+  if (!sheet.ignored.empty()) {
+    Note("Ignored columns: " + Shorten(absl::StrJoin(sheet.ignored, ", "), 200));
+  }
+  const int64_t unreadable = std::ssize(sheet.faults);
+
+  // A large file takes several calls, so check all of it before any goes in.
+  v1::ImportTrialsRequest request = RequestFor(job, options);
+  request.set_validate_only(true);
+  ASSIGN_OR_RETURN(v1::ImportTrialsResponse counts, SendRows(session, request, sheet));
+  if (!sheet.faults.empty()) {
+    if (!options.skip_invalid) {
+      return Refusal(sheet.DescribeFaults(), unreadable + counts.invalid(), "row");
+    }
+    Note(sheet.DescribeFaults());
+  }
+  if (!options.dry_run) {
+    request.set_validate_only(false);
+    ASSIGN_OR_RETURN(counts, SendRows(session, request, sheet));
+  }
+  counts.set_invalid(counts.invalid() + unreadable);
+  return ShowCounts(counts, options);
+}
+
+absl::Status Import(const SessionOptions& where, const std::string& job,
+                    const ImportOptions& options) {
+  if (options.sheet.path.empty() == options.source_job.empty()) {
+    return absl::InvalidArgumentError("give either a CSV file or --from-job JOB");
+  }
+  std::optional<TextFile> file;
+  if (options.source_job.empty()) {
+    ASSIGN_OR_RETURN(file, ReadTextFile(options.sheet.path));
+  }
+  ASSIGN_OR_RETURN(const Session session, Session::Open(where));
+  ASSIGN_OR_RETURN(const v1::Job found, session.GetJob(job));
+  return file ? ImportSheet(session, found, *file, options) : ImportJob(session, found, options);
+}
+
+}  // namespace oomoga::cli

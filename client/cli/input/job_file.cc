@@ -1,0 +1,235 @@
+#include "client/cli/input/job_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
+#include "client/cli/input/fields.h"
+#include "client/cli/input/yaml.h"
+#include "client/cli/text/numbers.h"
+#include "client/cli/text/strings.h"
+#include "client/cpp/utf8.h"
+
+namespace oomoga::cli {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+// Far past the server's limits. Aliases can make a small file unfold without end.
+constexpr int kMaxValues = 2'000'000;
+
+bool IsUnquoted(const YAML::Node& node) { return node.IsScalar() && node.Tag() == "?"; }
+
+// Stricter than ParseReal, because "1_000" or "2d3" may well be a label.
+bool IsPlainNumber(const YAML::Node& node) {
+  return IsUnquoted(node) && node.Scalar().find_first_of("dD_' ") == std::string::npos &&
+         std::isfinite(ParseReal(node.Scalar()).value_or(NAN));
+}
+
+class SpecReader {
+ public:
+  SpecReader(const TextFile& file, JobFile& job) : file_(file), job_(job) {}
+
+  absl::Status ReadMap(const YAML::Node& map, const std::string& path, Message& message) {
+    std::set<const FieldDescriptor*> seen;
+    for (const auto& entry : map) {
+      const YAML::Node key = entry.first;
+      RETURN_IF_ERROR(CheckKey(key, entry.second));
+      const auto field = FindField(*message.GetDescriptor(), key.Scalar());
+      if (!field.ok()) return Error(key, field.status().message());
+      const std::string child = absl::StrCat(path, path.empty() ? "" : ".", (*field)->name());
+      if (!seen.insert(*field).second) return Error(key, child + " is given twice");
+      Remember(key, child);
+      if (entry.second.IsNull()) continue;
+      RETURN_IF_ERROR((*field)->is_repeated() ? ReadList(entry.second, child, **field, message)
+                                              : ReadValue(entry.second, child, **field, message));
+    }
+    if (auto* variable = dynamic_cast<v1::Variable*>(&message)) SettleChoices(*variable);
+    return absl::OkStatus();
+  }
+
+  absl::Status Error(const YAML::Node& node, absl::string_view message) const {
+    return file_.Error(node.Mark().line + 1, node.Mark().column + 1, message);
+  }
+
+ private:
+  void Remember(const YAML::Node& node, const std::string& path) {
+    job_.places[path] = file_.Place(node.Mark().line + 1, node.Mark().column + 1);
+  }
+
+  // The node starts right after "DIGIT,".
+  bool FollowsDigitAndComma(const YAML::Node& node) const {
+    const size_t at = node.Mark().pos;
+    return at >= 2 && at < file_.text.size() && absl::ascii_isdigit(file_.text[at]) &&
+           file_.text[at - 1] == ',' && absl::ascii_isdigit(file_.text[at - 2]);
+  }
+
+  absl::Status CommaError(const YAML::Node& node) const {
+    return Error(node,
+                 "inside brackets a comma separates entries, so it cannot be part of a "
+                 "number; write 0.5 for 0,5 and 1000 for 1,000");
+  }
+
+  absl::Status CheckKey(const YAML::Node& key, const YAML::Node& value) const {
+    if (!key.IsScalar()) return Error(key, "a key must be a word");
+    if (!value.IsNull()) return absl::OkStatus();
+    if (FollowsDigitAndComma(key)) return CommaError(key);
+    if (absl::StrContains(key.Scalar(), ':')) {
+      return Error(key, absl::StrCat(Quoted(key.Scalar()), " needs a space after the colon"));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadValue(const YAML::Node& node, const std::string& path,
+                         const FieldDescriptor& field, Message& message) {
+    if (++values_ > kMaxValues) return Error(node, "the file holds too many values");
+    if (node.IsScalar()) {
+      RETURN_IF_ERROR(CheckText(node, path));
+      const absl::Status status = SetField(field, node.Scalar(), message);
+      return status.ok() ? status : Error(node, absl::StrCat(path, " ", status.message()));
+    }
+    const bool takes_map = field.message_type() && field.message_type()->file() == field.file();
+    if (!node.IsMap() || !takes_map) {
+      return Error(node, absl::StrCat(path, " must be ", takes_map ? "a map" : "a single value",
+                                      node.IsNull() ? ", but is empty or null" : ""));
+    }
+    const google::protobuf::Reflection& reflection = *message.GetReflection();
+    return ReadMap(node, path,
+                   field.is_repeated() ? *reflection.AddMessage(&message, &field)
+                                       : *reflection.MutableMessage(&message, &field));
+  }
+
+  absl::Status CheckText(const YAML::Node& node, const std::string& path) const {
+    const std::string& text = node.Scalar();
+    if (client::Utf8PrefixLength(text) != text.size()) {
+      return Error(node,
+                   path + " has an escape that gives no valid text; write the character itself");
+    }
+    for (const char* quote : {"\u201C", "\u201E", "\u2018"}) {
+      if (IsUnquoted(node) && absl::StartsWith(text, quote)) {
+        return Error(node, path + " starts with a typographic quotation mark; use a straight one");
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadList(const YAML::Node& list, const std::string& path,
+                        const FieldDescriptor& field, Message& message) {
+    if (auto* linear = dynamic_cast<v1::LinearConstraint*>(&message); linear && list.IsMap()) {
+      return ReadTerms(list, path, *linear);
+    }
+    if (!list.IsSequence()) {
+      return Error(list, path + " must be a list: [a, b], or lines that start with \"- \"");
+    }
+    RETURN_IF_ERROR(CheckCommas(list));
+    if (field.name() == "choices") {
+      numeric_choices_ = std::all_of(list.begin(), list.end(), IsPlainNumber);
+    }
+    int index = 0;
+    for (const YAML::Node& item : list) {
+      const std::string child = absl::StrCat(path, "[", index++, "]");
+      if (item.IsMap()) Remember(item, child);
+      RETURN_IF_ERROR(ReadValue(item, child, field, message));
+    }
+    return absl::OkStatus();
+  }
+
+  // [0,5, 1,25] would pass for four numbers. [1,2,3] and [1, 2, 3] are each consistent.
+  absl::Status CheckCommas(const YAML::Node& list) const {
+    if (!std::all_of(list.begin(), list.end(), IsPlainNumber)) return absl::OkStatus();
+    const auto tight = [this](const YAML::Node& item) { return FollowsDigitAndComma(item); };
+    const auto spaced = [this](const YAML::Node& item) {
+      return item.Mark().pos >= 2 && file_.text.compare(item.Mark().pos - 2, 2, ", ") == 0;
+    };
+    const auto first = std::find_if(list.begin(), list.end(), tight);
+    if (first == list.end() || std::none_of(list.begin(), list.end(), spaced)) {
+      return absl::OkStatus();
+    }
+    return CommaError(*first);
+  }
+
+  absl::Status ReadTerms(const YAML::Node& map, const std::string& path,
+                         v1::LinearConstraint& linear) {
+    const FieldDescriptor& coefficient =
+        *v1::LinearTerm::descriptor()->FindFieldByName("coefficient");
+    for (const auto& entry : map) {
+      RETURN_IF_ERROR(CheckKey(entry.first, entry.second));
+      RETURN_IF_ERROR(CheckText(entry.first, path));
+      Remember(entry.first, absl::StrCat(path, "[", linear.terms_size(), "]"));
+      v1::LinearTerm& term = *linear.add_terms();
+      term.set_variable(entry.first.Scalar());
+      RETURN_IF_ERROR(
+          ReadValue(entry.second, absl::StrCat(path, ".", term.variable()), coefficient, term));
+    }
+    return absl::OkStatus();
+  }
+
+  // Waits for the end of the variable, since `type` may follow `choices`.
+  void SettleChoices(v1::Variable& variable) {
+    if (std::exchange(numeric_choices_, false) && variable.numeric_choices().empty() &&
+        variable.type() != v1::VARIABLE_TYPE_CATEGORICAL) {
+      for (const std::string& text : variable.choices()) {
+        variable.add_numeric_choices(*ParseReal(text));
+      }
+      variable.clear_choices();
+    }
+  }
+
+  const TextFile& file_;
+  JobFile& job_;
+  int values_ = 0;
+  // The choices of the variable being read were all written as numbers.
+  bool numeric_choices_ = false;
+};
+
+}  // namespace
+
+absl::Status JobFile::Locate(const absl::Status& refusal) const {
+  if (!absl::IsInvalidArgument(refusal) || name.empty()) return refusal;
+  const absl::string_view message = refusal.message();
+  // The server writes "variables[2](width).min = 7: ...".
+  std::string path(message.substr(0, message.find(" = ")));
+  if (const size_t open = path.find("]("); open != std::string::npos) {
+    path.erase(open + 1, path.rfind(')') - open);
+  }
+  while (!path.empty() && !places.contains(path)) {
+    const size_t parent = path.find_last_of(".[");
+    path.erase(parent == std::string::npos ? 0 : parent);
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat(path.empty() ? name : places.at(path), ": ", message));
+}
+
+absl::StatusOr<JobFile> ParseJobFile(const TextFile& file) {
+  JobFile job;
+  RETURN_IF_ERROR(ReadYaml(file, [&job](const YAML::Node& root, const TextFile& text) {
+    job = {.name = text.name};
+    SpecReader reader(text, job);
+    if (root.IsMap()) return reader.ReadMap(root, "", job.spec);
+    return reader.Error(root, "a job file is a map with keys such as variables and objectives");
+  }));
+  return job;
+}
+
+absl::Status SetJobKey(absl::string_view key, absl::string_view value, v1::JobSpec& spec) {
+  Message* message = &spec;
+  const size_t dot = key.find('.');
+  if (dot != absl::string_view::npos) {
+    ASSIGN_OR_RETURN(const FieldDescriptor* parent,
+                     FindField(*spec.GetDescriptor(), key.substr(0, dot)));
+    message = spec.GetReflection()->MutableMessage(&spec, parent);
+    key.remove_prefix(dot + 1);
+  }
+  const auto field = FindField(*message->GetDescriptor(), key);
+  if (!field.ok())
+    return absl::InvalidArgumentError(absl::StrCat("has an ", field.status().message()));
+  return SetField(**field, client::RepairUtf8({value.data(), value.size()}), *message);
+}
+
+}  // namespace oomoga::cli

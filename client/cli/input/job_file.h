@@ -1,0 +1,33 @@
+#ifndef OOMOGA_CLIENT_CLI_INPUT_JOB_FILE_H_
+#define OOMOGA_CLIENT_CLI_INPUT_JOB_FILE_H_
+
+#include <map>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "client/cli/input/text_file.h"
+#include "oomoga/v1/spec.pb.h"
+
+namespace oomoga::cli {
+
+struct JobFile {
+  std::string name;
+  v1::JobSpec spec;
+  // Where each field stands in the file, by a path such as "variables[2].min".
+  std::map<std::string, std::string> places;
+
+  // Puts the file, and if possible the line, before the server's complaint about a field.
+  absl::Status Locate(const absl::Status& refusal) const;
+};
+
+// Reads YAML or JSON. It checks keys and types; the rules for values are the server's.
+absl::StatusOr<JobFile> ParseJobFile(const TextFile& file);
+
+// Sets one plain value, as a job file would: `key` is "seed" or "options.trim", say. An error reads
+// as the rest of a sentence that starts with the flag's name.
+absl::Status SetJobKey(absl::string_view key, absl::string_view value, v1::JobSpec& spec);
+
+}  // namespace oomoga::cli
+
+#endif  // OOMOGA_CLIENT_CLI_INPUT_JOB_FILE_H_

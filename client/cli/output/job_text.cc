@@ -1,0 +1,160 @@
+#include "client/cli/output/job_text.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "absl/time/clock.h"
+#include "client/cli/output/table.h"
+#include "client/cli/text/numbers.h"
+#include "client/cli/text/proto_text.h"
+#include "client/cli/text/strings.h"
+
+namespace oomoga::cli {
+namespace {
+
+std::string LocalTime(const google::protobuf::Timestamp& time) {
+  return absl::FormatTime("%Y-%m-%d %H:%M", FromProto(time), absl::LocalTimeZone());
+}
+
+template <typename Bounded>
+std::string Bounds(const Bounded& item) {
+  if (!item.has_max()) return ">= " + ExactNumber(item.min());
+  if (!item.has_min()) return "<= " + ExactNumber(item.max());
+  return absl::StrCat(ExactNumber(item.min()), " to ", ExactNumber(item.max()));
+}
+
+std::string Domain(const v1::Variable& variable) {
+  std::vector<std::string> parts(variable.choices().begin(), variable.choices().end());
+  for (const double value : variable.numeric_choices()) parts.push_back(ExactNumber(value));
+  if (!parts.empty()) return Shorten("one of " + absl::StrJoin(parts, ", "), 80);
+  parts = {Bounds(variable)};
+  if (variable.type() == v1::VARIABLE_TYPE_INTEGER) parts.emplace_back("integer");
+  if (variable.has_step()) parts.push_back("step " + ExactNumber(variable.step()));
+  if (variable.scale() == v1::SCALE_LOG) parts.emplace_back("log scale");
+  return absl::StrJoin(parts, ", ");
+}
+
+Table SpecRows(const v1::JobSpec& spec) {
+  if (spec.has_problem()) {
+    return {{"Problem", spec.problem().name(),
+             absl::StrCat(Count(spec.variables_size(), "variable"), ", ",
+                          Count(spec.objectives_size(), "objective"))}};
+  }
+  Table rows;
+  for (const auto& item : spec.variables()) rows.push_back({"Variable", item.name(), Domain(item)});
+  for (const auto& item : spec.objectives()) {
+    rows.push_back({"Objective", item.name(), EnumWord(item.goal())});
+  }
+  for (const auto& item : spec.constraints()) {
+    rows.push_back({"Constraint", item.name(), Bounds(item)});
+  }
+  for (const auto& item : spec.linear_constraints()) {
+    const std::string sum =
+        absl::StrJoin(item.terms(), " + ", [](std::string* text, const v1::LinearTerm& term) {
+          absl::StrAppend(text, ExactNumber(term.coefficient()), " ", term.variable());
+        });
+    rows.push_back({"Linear", Shorten(sum, 60), Bounds(item)});
+  }
+  return rows;
+}
+
+std::string Limits(const v1::JobSpec& spec) {
+  std::vector<std::string> limits;
+  if (spec.evaluations() > 0) limits.push_back(Count(spec.evaluations(), "evaluation"));
+  if (spec.generations() > 0) limits.push_back(Count(spec.generations(), "generation"));
+  if (spec.has_time_limit()) limits.push_back(ShortDuration(FromProto(spec.time_limit())));
+  if (spec.has_stagnation()) {
+    limits.push_back(Count(spec.stagnation().evaluations(), "result") + " without progress");
+  }
+  return absl::StrJoin(limits, ", or ");
+}
+
+Table StatusRows(const v1::Job& job) {
+  const v1::JobStatus& status = job.status();
+  const std::string indicators = IndicatorText(status.indicators());
+  return {
+      {"Name", job.spec().name()},
+      {"Id", job.id()},
+      {"State", absl::StrCat(EnumWord(status.state()), status.stop_message().empty() ? "" : ": ",
+                             status.stop_message())},
+      {"Budget", Limits(job.spec())},
+      {"Trials", absl::StrCat(status.completed(), " completed, ", status.failed(), " failed, ",
+                              status.running(), " running, ", status.queued(), " queued, ",
+                              status.imported(), " imported")},
+      {"Front", status.front_size() == 0
+                    ? "no feasible point yet"
+                    : absl::StrCat(Count(status.front_size(), "point"),
+                                   indicators.empty() ? "" : ", ", indicators)},
+      {"Algorithm", absl::StrCat(job.spec().algorithm(), ", seed ", job.spec().seed(),
+                                 job.spec().reproducible() ? ", reproducible" : "")},
+      {"Created", LocalTime(status.create_time())},
+      {"Elapsed", ShortDuration(FromProto(status.elapsed()))},
+  };
+}
+
+}  // namespace
+
+std::string BudgetUsed(const v1::Job& job) {
+  const int64_t limit = job.spec().evaluations();
+  return absl::StrCat(job.status().evaluations(), limit > 0 ? absl::StrCat("/", limit) : "");
+}
+
+std::string StateText(const v1::JobStatus& status) {
+  const std::string reason = EnumWord(status.stop_reason());
+  if (status.state() != v1::JOB_STATE_FINISHED) return EnumWord(status.state());
+  return absl::StrCat(EnumWord(status.state()), " (", reason, ")");
+}
+
+std::string IndicatorText(const v1::Indicators& indicators) {
+  std::vector<std::string> parts;
+  if (indicators.has_hypervolume()) {
+    parts.push_back(absl::StrCat("hypervolume ", ShortNumber(indicators.hypervolume()),
+                                 indicators.hypervolume_is_estimate() ? " (estimate)" : ""));
+  }
+  if (indicators.has_igd()) parts.push_back("IGD " + ShortNumber(indicators.igd()));
+  if (indicators.has_igd_plus()) parts.push_back("IGD+ " + ShortNumber(indicators.igd_plus()));
+  return absl::StrJoin(parts, ", ");
+}
+
+std::string ShellWord(const std::string& name) {
+  const auto plain = [](char c) { return absl::ascii_isalnum(c) || absl::StrContains("-_./", c); };
+  if (std::ranges::all_of(name, plain)) return name;
+  return absl::StrCat("'", absl::StrReplaceAll(name, {{"'", "'\\''"}}), "'");
+}
+
+std::string JobTable(const std::vector<v1::Job>& jobs) {
+  Table table = {{"NAME", "STATE", "EVALUATIONS", "FAILED", "FRONT", "CREATED"}};
+  for (const v1::Job& job : jobs) {
+    const v1::JobStatus& status = job.status();
+    table.push_back({job.spec().name(), StateText(status), BudgetUsed(job),
+                     absl::StrCat(status.failed()), absl::StrCat(status.front_size()),
+                     LocalTime(status.create_time())});
+  }
+  return FormatTable(table);
+}
+
+std::string JobDetails(const v1::GetJobResponse& details) {
+  const v1::Job& job = details.job();
+  std::string text =
+      absl::StrCat(FormatTable(StatusRows(job)), "\n", FormatTable(SpecRows(job.spec())));
+  if (!details.workers().empty()) {
+    Table workers = {{"WORKER", "RUNNING", "COMPLETED", "FAILED", "LAST SEEN"}};
+    for (const v1::Worker& worker : details.workers()) {
+      const absl::Duration age = absl::Now() - FromProto(worker.last_seen_time());
+      workers.push_back({worker.name(), absl::StrCat(worker.running()),
+                         absl::StrCat(worker.completed()), absl::StrCat(worker.failed()),
+                         ShortDuration(std::max(age, absl::ZeroDuration())) + " ago"});
+    }
+    absl::StrAppend(&text, "\n", FormatTable(workers));
+  }
+  if (!job.status().last_error().empty()) {
+    absl::StrAppend(&text, "\nLast error: ", Printable(Trim(job.status().last_error())), "\n");
+  }
+  return text;
+}
+
+}  // namespace oomoga::cli

@@ -1,0 +1,261 @@
+#include "client/cli/output/trial_output.h"
+
+#include <algorithm>
+#include <utility>
+#include <variant>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/status_macros.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/output_file.h"
+#include "client/cli/output/table.h"
+#include "client/cli/text/csv_cell.h"
+#include "client/cli/text/numbers.h"
+#include "client/cli/text/proto_text.h"
+#include "client/cli/text/strings.h"
+
+namespace oomoga::cli {
+namespace {
+
+using Cell = std::variant<std::monostate, bool, double, std::string>;
+using Cells = std::vector<Cell>;
+
+Cell TextOrNothing(const std::string& text) { return text.empty() ? Cell() : Cell(text); }
+
+Cell Extra(const std::string& name, const v1::Trial& trial, std::optional<double> score) {
+  const bool completed = trial.state() == v1::TRIAL_STATE_COMPLETED;
+  if (name == "trial") return static_cast<double>(trial.id());
+  if (name == "state") return EnumWord(trial.state());
+  if (name == "feasible" && completed) return trial.feasible();
+  if (name == "violation" && completed) return trial.violation();
+  if (name == "score" && score) return *score;
+  if (name == "origin") return TextOrNothing(EnumWord(trial.origin()));
+  if (name == "attempts") return static_cast<double>(trial.attempts());
+  if (name == "worker") return TextOrNothing(trial.worker());
+  if (name == "failure") return TextOrNothing(trial.error());
+  if (name == "seconds" && trial.has_start_time() && trial.has_finish_time()) {
+    return absl::ToInt64Milliseconds(FromProto(trial.finish_time()) -
+                                     FromProto(trial.start_time())) /
+           1e3;
+  }
+  return {};
+}
+
+Cells Variables(const v1::JobSpec& spec, const v1::Trial& trial) {
+  Cells cells(spec.variables_size());
+  for (int i = 0; i < std::min(spec.variables_size(), trial.variables_size()); ++i) {
+    const std::string* label = ChoiceLabel(spec.variables(i), trial.variables(i));
+    cells[i] = label == nullptr ? Cell(trial.variables(i)) : Cell(*label);
+  }
+  return cells;
+}
+
+Cells Values(const v1::JobSpec& spec, const v1::Trial& trial) {
+  Cells cells;
+  if (trial.state() == v1::TRIAL_STATE_COMPLETED) {
+    cells.assign(trial.objectives().begin(), trial.objectives().end());
+    cells.insert(cells.end(), trial.constraints().begin(), trial.constraints().end());
+  }
+  cells.resize(spec.objectives_size() + spec.constraints_size());
+  return cells;
+}
+
+std::string Render(const Cell& cell, const char* nothing, std::string (*number)(double),
+                   std::string (*text)(absl::string_view)) {
+  if (const auto* value = std::get_if<double>(&cell)) return number(*value);
+  if (const auto* value = std::get_if<std::string>(&cell)) return text(*value);
+  if (const auto* value = std::get_if<bool>(&cell)) return *value ? "true" : "false";
+  return nothing;
+}
+
+}  // namespace
+
+class TrialOutput::Format {
+ public:
+  Format(const v1::JobSpec& spec, Layout layout, const std::string& path)
+      : spec_(spec), layout_(std::move(layout)), file_(path) {}
+  virtual ~Format() = default;
+
+  virtual void Add(const v1::Trial& trial, std::optional<double> score) = 0;
+  virtual void Finish() {}
+  OutputFile& file() { return file_; }
+
+ protected:
+  // The cells of one row, in the order of the columns.
+  template <typename ExtraCell>
+  Cells Arrange(const ExtraCell& extra, const Cells& variables, const Cells& values) const {
+    const auto leads = [](const std::string& name) { return name == "trial" || name == "state"; };
+    Cells cells;
+    for (const std::string& name : layout_.extras) {
+      if (leads(name)) cells.push_back(extra(name));
+    }
+    cells.insert(cells.end(), variables.begin(), variables.end());
+    cells.insert(cells.end(), values.begin(), values.end());
+    for (const std::string& name : layout_.extras) {
+      if (!leads(name)) cells.push_back(extra(name));
+    }
+    return cells;
+  }
+
+  Cells Header() const {
+    const std::vector<std::string> variables = VariableNames(spec_), values = ValueNames(spec_);
+    return Arrange([this](const std::string& name) { return OwnColumn(spec_, name); },
+                   {variables.begin(), variables.end()}, {values.begin(), values.end()});
+  }
+
+  Cells Row(const v1::Trial& trial, std::optional<double> score) const {
+    return Arrange([&](const std::string& name) { return Extra(name, trial, score); },
+                   Variables(spec_, trial), Values(spec_, trial));
+  }
+
+  const v1::JobSpec& spec_;
+  Layout layout_;
+  OutputFile file_;
+};
+
+namespace {
+
+class CsvFormat : public TrialOutput::Format {
+ public:
+  CsvFormat(const v1::JobSpec& spec, const Layout& layout, const std::string& path)
+      : Format(spec, layout, path) {
+    Write(Header());
+  }
+
+  void Add(const v1::Trial& trial, std::optional<double> score) override {
+    Write(Row(trial, score));
+  }
+
+ private:
+  void Write(const Cells& cells) {
+    for (const Cell& cell : cells) {
+      file_.Write(Render(cell, "", ExactNumber, CsvCell));
+      file_.Write(&cell == &cells.back() ? "\n" : ",");
+    }
+  }
+};
+
+class JsonFormat : public TrialOutput::Format {
+ public:
+  JsonFormat(const v1::JobSpec& spec, const Layout& layout, const std::string& path)
+      : Format(spec, layout, path), variables_(VariableNames(spec)), values_(ValueNames(spec)) {
+    layout_.head.emplace_back(layout.list_key, "[");
+    std::string start = JsonObject(layout_.head);
+    start.pop_back();
+    file_.Write(start);
+  }
+
+  void Add(const v1::Trial& trial, std::optional<double> score) override {
+    JsonFields fields = {{"trial", absl::StrCat(trial.id())},
+                         {"params", Object(variables_, Variables(spec_, trial))}};
+    fields.emplace_back("values", trial.state() == v1::TRIAL_STATE_COMPLETED
+                                      ? Object(values_, Values(spec_, trial))
+                                      : "null");
+    for (const std::string& name : layout_.extras) {
+      if (name != "trial") fields.emplace_back(name, Json(Extra(name, trial, score)));
+    }
+    file_.Write(std::exchange(separator_, ", "));
+    file_.Write(JsonObject(fields));
+  }
+
+  void Finish() override { file_.Write("]}\n"); }
+
+ private:
+  static std::string Json(const Cell& cell) { return Render(cell, "null", JsonNumber, JsonString); }
+
+  static std::string Object(const std::vector<std::string>& names, const Cells& cells) {
+    JsonFields fields;
+    for (size_t i = 0; i < names.size(); ++i) fields.emplace_back(names[i], Json(cells[i]));
+    return JsonObject(fields);
+  }
+
+  const std::vector<std::string> variables_, values_;
+  const char* separator_ = "";
+};
+
+class TableFormat : public TrialOutput::Format {
+ public:
+  TableFormat(const v1::JobSpec& spec, const Layout& layout) : Format(spec, layout, "-") {
+    std::erase_if(layout_.extras, [](const std::string& name) {
+      return name == "trial" || name == "origin" || name == "attempts" || name == "worker";
+    });
+    layout_.extras.insert(layout_.extras.begin(), "trial");
+    Append(Header());
+  }
+
+  void Add(const v1::Trial& trial, std::optional<double> score) override {
+    Append(Row(trial, score));
+  }
+
+  void Finish() override {
+    // A few wide rows read best from top to bottom; many are better without their variables.
+    if (TableWidth(table_) > TerminalWidth(STDOUT_FILENO)) {
+      if (table_.size() <= 4) {
+        table_ = Transposed(table_);
+      } else if (spec_.variables_size() > 3) {
+        DropVariables();
+      }
+    }
+    file_.Write(FormatTable(table_));
+  }
+
+ private:
+  static std::string OneLine(absl::string_view text) {
+    return Shorten(text.substr(0, text.find('\n')), 40);
+  }
+
+  void Append(const Cells& cells) {
+    std::vector<std::string>& row = table_.emplace_back();
+    for (const Cell& cell : cells) row.push_back(Render(cell, "", ShortNumber, OneLine));
+  }
+
+  void DropVariables() {
+    const int first = 1 + std::ranges::count(layout_.extras, "state");
+    for (auto& row : table_) {
+      row.erase(row.begin() + first, row.begin() + first + spec_.variables_size());
+    }
+    Note("The variables do not fit this terminal; --out FILE writes them all.");
+  }
+
+  Table table_;
+};
+
+}  // namespace
+
+TrialOutput::TrialOutput(const v1::JobSpec& spec, const Layout& layout,
+                         const Destination& destination) {
+  const std::string& path = destination.path;
+  if (absl::EndsWithIgnoreCase(path, ".json")) {
+    formats_.push_back(std::make_unique<JsonFormat>(spec, layout, path));
+  } else if (!path.empty() && path != "-") {
+    formats_.push_back(std::make_unique<CsvFormat>(spec, layout, path));
+  }
+  if (destination.json) {
+    formats_.push_back(std::make_unique<JsonFormat>(spec, layout, "-"));
+  } else if (path.empty() && !layout.always_csv && IsTerminal(STDOUT_FILENO)) {
+    formats_.push_back(std::make_unique<TableFormat>(spec, layout));
+  } else if (formats_.empty()) {
+    formats_.push_back(std::make_unique<CsvFormat>(spec, layout, "-"));
+  }
+}
+
+TrialOutput::~TrialOutput() = default;
+
+absl::Status TrialOutput::Add(const v1::Trial& trial, std::optional<double> score) {
+  for (const auto& format : formats_) {
+    format->Add(trial, score);
+    RETURN_IF_ERROR(format->file().status());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status TrialOutput::Commit() {
+  for (const auto& format : formats_) {
+    format->Finish();
+    RETURN_IF_ERROR(format->file().Commit());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace oomoga::cli

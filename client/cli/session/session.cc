@@ -1,0 +1,55 @@
+#include "client/cli/session/session.h"
+
+#include <atomic>
+#include <cstdint>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "base/status_macros.h"
+#include "client/cli/output/console.h"
+#include "client/cli/session/interrupt.h"
+#include "client/cli/session/private_server.h"
+#include "client/cpp/utf8.h"
+
+namespace oomoga::cli {
+namespace {
+
+// Says why nothing is happening: after a moment, so that a blip goes unmentioned, and then once a
+// minute.
+void ReportRetry(const absl::Status& error) {
+  static const absl::Time kStart = absl::Now();
+  static std::atomic<int64_t> next_second = 3;
+  const int64_t second = absl::ToInt64Seconds(absl::Now() - kStart);
+  int64_t due = next_second;
+  if (second < due || !next_second.compare_exchange_strong(due, second + 60)) return;
+  Warn(absl::StrCat("waiting for the server: ", error.message()));
+}
+
+}  // namespace
+
+absl::StatusOr<Session> Session::Open(const SessionOptions& options) {
+  const std::stop_token stop = CatchInterrupts();
+  client::ConnectionOptions connection = options.connection;
+  std::shared_ptr<PrivateServer> server;
+  if (connection.server.empty()) {
+    ASSIGN_OR_RETURN(server, PrivateServer::Open(options.data));
+    RETURN_IF_ERROR(server->EnsureRunning(stop));
+    // A missing server is reported by EnsureRunning, with its cause.
+    connection = {.server = server->address(), .connect_timeout = absl::Minutes(1)};
+  }
+  connection.before_retry = [server](const absl::Status& error) {
+    if (server == nullptr || absl::IsResourceExhausted(error)) ReportRetry(error);
+    // Even after Ctrl-C, the last results and leases need a server.
+    return server == nullptr ? absl::OkStatus() : server->EnsureRunning({});
+  };
+  ASSIGN_OR_RETURN(client::Client client, client::Client::Connect(connection));
+  return Session{std::move(server), std::move(client), {stop}};
+}
+
+absl::StatusOr<v1::Job> Session::GetJob(const std::string& job) const {
+  ASSIGN_OR_RETURN(v1::GetJobResponse found, client.GetJob(client::RepairUtf8(job), call));
+  return std::move(*found.mutable_job());
+}
+
+}  // namespace oomoga::cli

@@ -1,0 +1,98 @@
+#include "client/cli/text/proto_text.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/text/numbers.h"
+#include "client/cli/text/strings.h"
+
+namespace oomoga::cli {
+
+std::string EnumWord(const google::protobuf::EnumDescriptor& type, int number) {
+  const google::protobuf::EnumValueDescriptor* value = type.FindValueByNumber(number);
+  if (value == nullptr) return absl::StrCat(number);
+  if (number == 0) return "";
+  const size_t prefix = type.value(0)->name().find("UNSPECIFIED");
+  return absl::AsciiStrToLower(value->name().substr(prefix));
+}
+
+absl::StatusOr<int> ParseEnum(const google::protobuf::EnumDescriptor& type,
+                              absl::string_view word) {
+  std::vector<std::string> words;
+  for (int i = 1; i < type.value_count(); ++i) {
+    words.push_back(EnumWord(type, type.value(i)->number()));
+    if (words.back() == Fold(word)) return type.value(i)->number();
+  }
+  return absl::InvalidArgumentError(absl::StrCat("is ", Quoted(word), "; ", Suggest(word, words)));
+}
+
+absl::Duration FromProto(const google::protobuf::Duration& duration) {
+  return absl::Seconds(duration.seconds()) + absl::Nanoseconds(duration.nanos());
+}
+
+absl::Time FromProto(const google::protobuf::Timestamp& time) {
+  return absl::FromUnixSeconds(time.seconds()) + absl::Nanoseconds(time.nanos());
+}
+
+google::protobuf::Duration ToProto(absl::Duration duration) {
+  google::protobuf::Duration proto;
+  proto.set_seconds(absl::IDivDuration(duration, absl::Seconds(1), &duration));
+  proto.set_nanos(absl::ToInt64Nanoseconds(duration));
+  return proto;
+}
+
+std::vector<std::string> VariableNames(const v1::JobSpec& spec) {
+  std::vector<std::string> names;
+  for (const v1::Variable& variable : spec.variables()) names.push_back(variable.name());
+  return names;
+}
+
+std::vector<std::string> ValueNames(const v1::JobSpec& spec) {
+  std::vector<std::string> names;
+  for (const v1::Objective& objective : spec.objectives()) names.push_back(objective.name());
+  for (const v1::Constraint& constraint : spec.constraints()) names.push_back(constraint.name());
+  return names;
+}
+
+std::string OwnColumn(const v1::JobSpec& spec, std::string name) {
+  const auto taken = [&name](const auto& items) {
+    return std::any_of(items.begin(), items.end(),
+                       [&](const auto& item) { return absl::EqualsIgnoreCase(item.name(), name); });
+  };
+  while (taken(spec.variables()) || taken(spec.objectives()) || taken(spec.constraints())) {
+    name = absl::StrCat("_", name);
+  }
+  return name;
+}
+
+const std::string* ChoiceLabel(const v1::Variable& variable, double value) {
+  return value >= 0 && value < variable.choices_size() ? &variable.choices(static_cast<int>(value))
+                                                       : nullptr;
+}
+
+absl::StatusOr<int> FindChoice(const v1::Variable& variable, absl::string_view text) {
+  const auto& choices = variable.choices();
+  for (const absl::string_view exact : {text, Trim(text)}) {
+    const auto found = std::find(choices.begin(), choices.end(), exact);
+    if (found != choices.end()) return static_cast<int>(found - choices.begin());
+  }
+  const std::string folded = Fold(text);
+  const absl::StatusOr<double> number = ParseReal(text);
+  std::vector<int> like;
+  for (int i = 0; i < choices.size(); ++i) {
+    if (Fold(choices[i]) == folded || (number.ok() && ParseNumber(choices[i], '.') == *number)) {
+      like.push_back(i);
+    }
+  }
+  if (like.size() == 1) return like[0];
+  return absl::InvalidArgumentError(
+      absl::StrCat("is ", Quoted(text),
+                   like.empty() ? absl::StrCat(", which is not a choice; ",
+                                               Suggest(text, {choices.begin(), choices.end()}))
+                                : absl::StrCat(", which may mean ", Quoted(choices[like[0]]),
+                                               " or ", Quoted(choices[like[1]]))));
+}
+
+}  // namespace oomoga::cli
