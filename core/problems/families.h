@@ -44,6 +44,15 @@ class FamilyProblem : public Problem {
 
 // Zhang et al., report CES-487 (2008).
 std::unique_ptr<Problem> MakeUf(ProblemShape shape);
+// Zitzler, Deb and Thiele (2000).
+std::unique_ptr<Problem> MakeZdt(ProblemShape shape);
+// Deb, Thiele, Laumanns and Zitzler (2005).
+std::unique_ptr<Problem> MakeDtlz(ProblemShape shape);
+// Huband, Hingston, Barone and While (2006).
+std::unique_ptr<Problem> MakeWfg(ProblemShape shape);
+
+// The usual choice of the parameter k.
+size_t WfgPositionVariables(size_t objectives);
 
 }  // namespace oomoga::core
 

@@ -19,11 +19,16 @@ struct Family {
   const char* name;
   std::unique_ptr<Problem> (*make)(ProblemShape);
   bool scalable_objectives;
-  // The variables that set the position along the front, for each objective after the first.
-  size_t position_variables;
+  // The variables that set the position along the front.
+  size_t (*position_variables)(size_t objectives) = [](size_t objectives) {
+    return objectives - 1;
+  };
 };
 
-constexpr Family kUf = {"UF", MakeUf, false, 1};
+constexpr Family kUf = {"UF", MakeUf, false};
+constexpr Family kZdt = {"ZDT", MakeZdt, false};
+constexpr Family kDtlz = {"DTLZ", MakeDtlz, true};
+constexpr Family kWfg = {"WFG", MakeWfg, true, WfgPositionVariables};
 
 struct Entry {
   const Family* family;
@@ -36,7 +41,7 @@ struct Entry {
 
   std::string name() const { return absl::StrCat(family->name, number); }
   size_t Variables(size_t num_objectives, size_t distance) const {
-    return family->position_variables * (num_objectives - 1) + distance;
+    return family->position_variables(num_objectives) + distance;
   }
 };
 
@@ -51,6 +56,27 @@ constexpr auto kEntries = std::to_array<Entry>({
     {&kUf, 8, 3, 28, 3, "Spherical front"},
     {&kUf, 9, 3, 28, 3, "Planar front in two parts"},
     {&kUf, 10, 3, 28, 3, "Spherical front, many local fronts"},
+    {&kZdt, 1, 2, 29, 1, "Convex front"},
+    {&kZdt, 2, 2, 29, 1, "Concave front"},
+    {&kZdt, 3, 2, 29, 1, "Front in five parts"},
+    {&kZdt, 4, 2, 9, 1, "Convex front, many local fronts"},
+    {&kZdt, 6, 2, 9, 1, "Concave front, unevenly sampled"},
+    {&kDtlz, 1, 3, 5, 1, "Planar front, many local fronts"},
+    {&kDtlz, 2, 3, 10, 1, "Spherical front"},
+    {&kDtlz, 3, 3, 10, 1, "Spherical front, many local fronts"},
+    {&kDtlz, 4, 3, 10, 1, "Spherical front, unevenly sampled"},
+    {&kDtlz, 5, 3, 10, 1, "Front that is a curve"},
+    {&kDtlz, 6, 3, 10, 1, "Front that is a curve, hard to reach"},
+    {&kDtlz, 7, 3, 20, 1, "Front in many parts"},
+    {&kWfg, 1, 3, 20, 1, "Mixed front, flat regions and strong bias"},
+    {&kWfg, 2, 3, 20, 2, "Disconnected front, variables coupled in pairs"},
+    {&kWfg, 3, 3, 20, 2, "Linear front, variables coupled in pairs"},
+    {&kWfg, 4, 3, 20, 1, "Concave front, many local fronts"},
+    {&kWfg, 5, 3, 20, 1, "Concave front, deceptive"},
+    {&kWfg, 6, 3, 20, 1, "Concave front, not separable"},
+    {&kWfg, 7, 3, 20, 1, "Concave front, position biased by distance"},
+    {&kWfg, 8, 3, 20, 1, "Concave front, distance biased by position"},
+    {&kWfg, 9, 3, 20, 1, "Concave front, deceptive and not separable"},
 });
 
 absl::Status Invalid(const char* argument, size_t value, const std::string& name, const char* rule,
@@ -75,6 +101,10 @@ absl::StatusOr<std::unique_ptr<Problem>> Make(const Entry& entry, size_t variabl
   if (variables < least) return Invalid("variables", variables, name, "needs at least", least);
   if (variables > kMostVariables) {
     return Invalid("variables", variables, name, "takes at most", kMostVariables);
+  }
+  // These two take their distance variables in pairs, and the position variables are even too.
+  if (entry.family == &kWfg && entry.least_distance_variables == 2 && variables % 2 != 0) {
+    return Invalid("variables", variables, name, "needs a multiple of", 2);
   }
   return entry.family->make({name, entry.number, variables, objectives});
 }
