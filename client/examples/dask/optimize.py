@@ -40,7 +40,7 @@ def main() -> None:
     parser.add_argument("--scheduler", help="a Dask scheduler; by default, a local cluster")
     args = parser.parse_args()
     with (
-        Client(args.scheduler) as cluster,
+        Client(args.scheduler) as cluster,  # type: ignore[no-untyped-call]
         oomoga.connect(args.server) if args.server else oomoga.local() as client,
     ):
         job = client.create_job(SPEC)

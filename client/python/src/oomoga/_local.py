@@ -1,85 +1,130 @@
-"""The private server behind local()."""
+"""The private server behind local().
+
+It is shared with the CLI, by the rules of client/cli/session/private_server.h: the first program
+on a data folder starts the server and stops it when it ends; others use the same socket, and the
+first to miss it starts the next server.
+"""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from pathlib import Path
 
 from oomoga._errors import FailedPreconditionError, UnavailableError
+from oomoga._fields import invalid
 from oomoga._settings import FilePath
 
 _FOLDER_IN_USE = 3  # The server's exit code.
-_STOP_SECONDS = 60
+_PATIENCE_SECONDS = 60
+# A dying server may let go of our lock a moment before its own.
+_MAX_STARTS = 3
+# A socket's path is limited in length, and gRPC gives some characters a meaning.
+_PLAIN_PATH = re.compile(r"[\w./-]{1,100}", re.ASCII)
 
 
 class LocalServer:
-    """A child process on a Unix socket. It ends with this process, however that ends."""
+    """Thread-safe. A server that it starts ends with this process, however that ends."""
 
     def __init__(self, data: FilePath | None) -> None:
         self._program = _find_program()
         self._data = Path(data or _default_data()).expanduser().absolute()
-        self._folder = Path(tempfile.mkdtemp(prefix="oomoga-"))
-        self._socket = self._folder / "socket"
+        self._folder = self._data / f"cli-{os.geteuid()}"
+        self._descriptor = self._open_folder()
+        self._socket = str(self._folder / "socket")
+        if not _PLAIN_PATH.fullmatch(self._socket):
+            self._socket = f"/proc/{os.getpid()}/fd/{self._descriptor}/socket"
         self.address = f"unix:{self._socket}"
         self._lock = threading.Lock()
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: subprocess.Popen[bytes] | None = None
         self._stopped = False
 
     def start(self) -> None:
-        """Returns when the server listens. Does nothing if it is running."""
+        """Returns when a server listens."""
         with self._lock:
-            if self._stopped or (self._process and self._process.poll() is None):
-                return
-            self._end_process()
-            log = self._folder / "log"
-            options = ["--data", str(self._data), "--log-level", "warn", "--exit-with-stdin"]
-            with log.open("wb") as output:
-                process = self._process = subprocess.Popen(
-                    [self._program, "--listen", self.address, *options],
-                    stdin=subprocess.PIPE,
-                    stdout=output,
-                    stderr=output,
-                    env={k: v for k, v in os.environ.items() if not k.startswith("OOMOGA_")},
-                    # Ctrl-C must leave the server up, to take the last results.
-                    start_new_session=True,
-                )
-            while not self._listening():
-                if process.poll() == _FOLDER_IN_USE:
-                    raise FailedPreconditionError(
-                        f"another server is using {self._data}: close it, connect() to it, "
-                        "or give local() another data folder"
-                    )
-                if process.returncode is not None:
-                    reason = log.read_text(errors="replace").strip()[-2000:]
-                    raise UnavailableError(f"{self._program} could not start: {reason}")
+            starts, deadline = 0, time.monotonic() + _PATIENCE_SECONDS
+            while not (self._stopped or self._listening()):
+                if self._child and self._child.poll() is not None:
+                    code = self._child.returncode
+                    self._end_child()
+                    if starts >= _MAX_STARTS:
+                        raise self._failure(code)
+                if self._child is None:
+                    starts += self._spawn_if_vacant()
+                if self._child is None and time.monotonic() > deadline:
+                    raise self._failure(_FOLDER_IN_USE)
                 time.sleep(0.01)
 
     def stop(self) -> None:
         with self._lock:
-            self._stopped = True
-            self._end_process()
-            shutil.rmtree(self._folder, ignore_errors=True)
+            if not self._stopped:
+                self._stopped = True
+                self._end_child()
+                os.close(self._descriptor)
 
-    def _end_process(self) -> None:
-        if self._process is None:
+    def _open_folder(self) -> int:
+        try:
+            self._data.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._folder.mkdir(mode=0o700, exist_ok=True)
+            if self._folder.lstat().st_uid != os.geteuid():
+                raise invalid("data", str(self._data), f"{self._folder} belongs to another user")
+            descriptor = os.open(self._folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+            os.fchmod(descriptor, 0o700)
+        except OSError as error:
+            raise invalid("data", str(self._data), f"cannot be used: {error.strerror}") from None
+        return descriptor
+
+    def _spawn_if_vacant(self) -> bool:
+        import fcntl  # Windows lacks it, and can still connect().
+
+        # The child keeps this lock for life: a taken one means a server that starts or stops.
+        with (self._folder / "lock").open("ab") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return False
+            options = ["--data", str(self._data), "--log-level", "warn", "--exit-with-stdin"]
+            with (self._folder / "server.log").open("wb") as log:
+                self._child = subprocess.Popen(
+                    [self._program, "--listen", self.address, *options],
+                    stdin=subprocess.PIPE,
+                    stdout=log,
+                    stderr=log,
+                    pass_fds=[lock.fileno()],
+                    env={k: v for k, v in os.environ.items() if not k.startswith("OOMOGA_")},
+                    # Ctrl-C must leave the server up, to take the last results.
+                    start_new_session=True,
+                )
+        return True
+
+    def _failure(self, exit_code: int) -> Exception:
+        if exit_code == _FOLDER_IN_USE:
+            return FailedPreconditionError(
+                f"another server is using {self._data}: connect() to it, stop it, "
+                "or give local() another data folder"
+            )
+        log = (self._folder / "server.log").read_text(errors="replace").strip()
+        return UnavailableError(f"{self._program} could not start: {log[-2000:]}")
+
+    def _end_child(self) -> None:
+        if self._child is None:
             return
         # A signal, since forked children of this process may keep the pipe open.
-        self._process.terminate()
+        self._child.terminate()
         try:
-            self._process.communicate(timeout=_STOP_SECONDS)
+            self._child.communicate(timeout=_PATIENCE_SECONDS)
         except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
-        self._process = None
+            self._child.kill()
+            self._child.wait()
+        self._child = None
 
     def _listening(self) -> bool:
         with socket.socket(socket.AF_UNIX) as probe:
-            return probe.connect_ex(str(self._socket)) == 0
+            return probe.connect_ex(self._socket) == 0
 
 
 def _find_program() -> str:
