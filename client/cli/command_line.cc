@@ -177,14 +177,15 @@ void AddConnection(CLI::App& app, SessionOptions& where) {
 class CommandLine {
  public:
   CommandLine() {
-    app_.footer(kExamples)->require_subcommand(0, 1)->set_version_flag("--version",
-                                                                       "oomoga " OOMOGA_VERSION);
+    app_.require_subcommand(0, 1)->set_version_flag("--version", "oomoga " OOMOGA_VERSION);
     app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
     app_.get_formatter()->column_width(32);
     AddRunning();
     AddLooking();
     AddByHand();
     AddManaging();
+    // Only now, or each command would inherit it.
+    app_.footer(kExamples);
     // Common flags may stand before the command or after it.
     std::vector<CLI::App*> apps = app_.get_subcommands({});
     apps.push_back(&app_);

@@ -121,7 +121,9 @@ absl::StatusOr<absl::Duration> ParseDuration(absl::string_view text) {
   const absl::Status invalid =
       Invalid(text, "but must be a duration, such as 90 (seconds), 90s, 5m, 2h or 7d");
   absl::Duration duration;
-  if (const absl::StatusOr<double> seconds = ParseReal(text); seconds.ok()) {
+  // In "1d2" the d is no exponent.
+  if (const absl::StatusOr<double> seconds = ParseReal(text);
+      seconds.ok() && !absl::StrContains(Fold(text), 'd')) {
     if (!std::isfinite(*seconds)) return invalid;
     duration = absl::Seconds(*seconds);
   } else {

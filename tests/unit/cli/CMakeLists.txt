@@ -1,0 +1,1 @@
+oomoga_test(cli_test oomoga_cli)

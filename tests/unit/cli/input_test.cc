@@ -1,0 +1,280 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/input/job_file.h"
+#include "client/cli/input/selection.h"
+#include "client/cli/input/sheet.h"
+#include "client/cli/output/json.h"
+#include "client/cli/text/csv_cell.h"
+
+namespace oomoga::cli {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+using Cases = std::initializer_list<std::pair<const char*, const char*>>;
+
+// The spec on one line, or the error.
+std::string ReadJob(const std::string& text) {
+  const absl::StatusOr<JobFile> job = ParseJobFile({"j", text});
+  return job.ok() ? job->spec.ShortDebugString() : std::string(job.status().message());
+}
+
+constexpr char kEveryKey[] = R"(
+name: bracket
+problem: {name: DTLZ2, variables: 14, objectives: 5}
+variables:
+  - {name: w, type: real, min: 1e-3, max: 5, step: 0.25, scale: log}
+  - {name: alloy, choices: [steel, "7075", no]}
+  - {name: bolt, choices: [4, 5.5]}
+objectives: [mass, {name: k, goal: maximize, reference: 0}]
+constraints: [{name: stress, min: 0, max: 250}]
+linear_constraints: [{terms: {w: 1, bolt: -2}, min: 0, max: 5}]
+evaluations: 5e2
+generations: 7
+time_limit: 2h
+stagnation: {evaluations: 50, tolerance: 0.1}
+max_consecutive_failures: 4
+seed: 18446744073709551615
+algorithm: oomoga
+options: {population_size: 8, surrogate: off, crossover_rate: 0.5, mutation_rate: 0.25,
+          crossover: sbx, mutation: polynomial, beta: linear, trim: 0}
+reproducible: true
+batch_size: 4
+lease: 1.5
+max_attempts: 2
+)";
+
+TEST(JobFile, ReachesEveryFieldAndReadsItsOwnJsonBack) {
+  const v1::JobSpec spec = ParseJobFile({"j", kEveryKey}).value().spec;
+  EXPECT_EQ(JsonFieldsOf(spec).size(), v1::JobSpec::descriptor()->field_count());
+  EXPECT_EQ(JsonFieldsOf(spec.options()).size(), v1::AlgorithmOptions::descriptor()->field_count());
+  EXPECT_THAT(spec.variables(1).choices(), ElementsAre("steel", "7075", "no"));
+  EXPECT_THAT(spec.variables(2).numeric_choices(), ElementsAre(4, 5.5));
+  EXPECT_EQ(spec.linear_constraints(0).terms(1).ShortDebugString(),
+            "variable: \"bolt\" coefficient: -2");
+  EXPECT_EQ(spec.evaluations(), 500);
+  EXPECT_EQ(spec.seed(), UINT64_MAX);
+  EXPECT_EQ(spec.time_limit().seconds(), 7200);
+  EXPECT_EQ(spec.lease().nanos(), 500'000'000);
+  EXPECT_EQ(spec.options().surrogate(), v1::SURROGATE_MODE_OFF);
+  EXPECT_EQ(ReadJob(ToJson(spec)), spec.ShortDebugString());
+}
+
+TEST(JobFile, TakesWhatPeopleWrite) {
+  for (const auto& [text, clean] : Cases{
+           {"Problem: UF1\r\nStagnation: 9\r\n",
+            "{problem: {name: UF1}, stagnation: {evaluations: 9}}"},
+           {"OBJECTIVES:\r- Goal: Maximise\r", "objectives: [{goal: maximize}]"},
+           {"variables:\n\t- min: 0,5\n\t\tmax: 2\n", "variables: [{min: 0.5, max: 2}]"},
+           {"variables:\n    -   min: 1\n\tmax: 2\n", "variables: [{min: 1, max: 2}]"},
+           {"seed: ~\noptions: {surrogate: auto}\n---\n", "options: {}"},
+           {R"({"name":"\ud83d\ude00","time-limit":"1d"})", "{name: 😀, time_limit: 86400}"},
+           {"variables: [{choices: [1,2], type: categorical}]",
+            "variables: [{choices: ['1', '2'], type: categorical}]"},
+       }) {
+    ASSERT_TRUE(ParseJobFile({"j", clean}).ok()) << clean;
+    EXPECT_EQ(ReadJob(text), ReadJob(clean));
+  }
+}
+
+TEST(JobFile, ErrorsGiveLineColumnAndCause) {
+  for (const auto& [text, error] : Cases{
+           {"seed: 1\nevalutions: 5",
+            "j, line 2, column 1: unknown key \"evalutions\"; did you mean \"evaluations\"?"},
+           {"variables:\n- {low: 1}",
+            "line 2, column 4: unknown key \"low\"; did you mean \"min\"?"},
+           {"seed: 1\nSeed: 2", "line 2, column 1: seed is given twice"},
+           {"variables:\n- min: wide",
+            "line 2, column 8: variables[0].min is \"wide\", but must be a number"},
+           {"variables: [{min: 0,5}]", "column 21: inside brackets a comma separates"},
+           {"variables: [{choices: [0,5, 1,25]}]", "column 26: inside brackets a comma separates"},
+           {"variables: [{min:1}]", "needs a space after the colon"},
+           {"variables: [{choices: [a, null]}]",
+            "choices[1] must be a single value, but is empty or null"},
+           {"variables: {x: 1}", "variables must be a list"},
+           {"objectives: [{goal: up}]", "expected one of minimize, maximize"},
+           {"name: \u201Cx\u201D", "typographic quotation mark"},
+           {"seed: -1", "must be from 0 to"},
+           {"batch_size: 3000000000", "must be from 0 to 2147483647"},
+           {"lease: {seconds: 1}", "lease must be a single value"},
+           {"My bracket\nseed: 1", "line 1, column 1: \"My bracket\" is no \"key: value\""},
+           {"seed: 1\nvariables: [{min: 1]", "line 2, column 20: not valid YAML or JSON"},
+           {"seed: 1\n---\nseed: 2", "line 3, column 1: a second document"},
+           {"# nothing", "j is empty"},
+           {"- 1", "a job file is a map"},
+       }) {
+    EXPECT_THAT(ReadJob(text), HasSubstr(error));
+  }
+}
+
+TEST(JobFile, PlacesTheServersComplaint) {
+  const JobFile job = ParseJobFile({"j", kEveryKey}).value();
+  const auto place = [&job](const char* message) {
+    return std::string(job.Locate(absl::InvalidArgumentError(message)).message());
+  };
+  EXPECT_THAT(place("variables[0](w (mm)).min = 9: no"),
+              HasSubstr("j, line 5, column 27: variables"));
+  EXPECT_THAT(place("variables[1](alloy).min = unset: no"), HasSubstr("j, line 6, column 5: "));
+  EXPECT_EQ(place("something else"), "j: something else");
+}
+
+v1::JobSpec Bracket() {
+  return ParseJobFile({"j", R"(
+    variables: [{name: width}, {name: alloy, choices: [steel, "Cu, soft", "1.0"]}]
+    objectives: [mass, cost]
+    constraints: [{name: stress}])"})
+      .value()
+      .spec;
+}
+
+// The rows as "variables > values", then the faults; or the error.
+std::string ReadSheet(const std::string& text, const SheetOptions& options = {}) {
+  const absl::StatusOr<Sheet> sheet = ParseSheet({"s", text}, Bracket(), options);
+  if (!sheet.ok()) return std::string(sheet.status().message());
+  std::string rows;
+  for (const SheetRow& row : sheet->rows) {
+    absl::StrAppend(&rows, absl::StrJoin(row.data.variables(), " "), " > ",
+                    absl::StrJoin(row.data.objectives(), " "), "|",
+                    absl::StrJoin(row.data.constraints(), " "),
+                    row.data.has_failure() ? "failed: " + row.data.failure() : "", "\n");
+  }
+  return rows + sheet->DescribeFaults();
+}
+
+constexpr char kHeader[] = "width,alloy,mass,cost,stress\n";
+
+TEST(Sheet, TakesWhatSpreadsheetsSave) {
+  for (const char* text : {
+           "width,alloy,mass,cost,stress\n1.5,\"Cu, soft\",2.125,1200.5,3",
+           "sep=;\r\nwidth;alloy;mass;cost;stress\r\n1,5;Cu, soft;2,125;1.200,5;3\r\n;;;;\r\n",
+           "Runs of \"width\", 3\" pipe\n\n\tSTRESS\tCost\tnote\tMass \tAlloy\tWidth\r"
+           "\t3\t1,200.5\tok\t2.125\tCU, SOFT\t1.5\r",
+           "# width, alloy, mass, cost, stress,\n# run 1\n \"1,5\" , \"Cu, soft\", \"2,125\", \"1 "
+           "200,5\", 3,\n"
+           "width,alloy,mass,cost,stress,\n",
+           "width,alloy,mass,cost,stress,failure\n1.5,\"Cu, soft\",2.125,1.2005E+03,=\"3\"\n",
+       }) {
+    EXPECT_EQ(ReadSheet(text), "1.5 1 > 2.125 1200.5|3\n") << text;
+  }
+  EXPECT_EQ(ReadSheet("alloy,width\n1,2"), "2 2 > |\n");
+}
+
+TEST(Sheet, TellsResultsFailuresAndPointsToTryApart) {
+  EXPECT_EQ(ReadSheet("width,alloy,mass,cost,stress,state,failure\n"
+                      "1,steel,,,,running,\n2,steel,FAILED,,,,\n3,steel,1,NaN,1,,\n"
+                      "4,steel,,,,,\"'=two\nlines\"\n5,steel,,,,failed,\n"),
+            "1 0 > |\n2 0 > |failed: marked as failed\n3 0 > |failed: cost is nan\n"
+            "4 0 > |failed: =two\nlines\n5 0 > |failed: \n");
+  EXPECT_EQ(ReadSheet("width,alloy,mass\n1,steel,?", {SheetKind::kPoints}), "1 0 > |\n");
+}
+
+TEST(Sheet, AnAmbiguousNumberNeedsTheUsersWord) {
+  constexpr char kText[] = "width;alloy\n2;steel\n1.250;steel";
+  EXPECT_EQ(ReadSheet(kText),
+            "s, line 3, column 1: width is \"1.250\", which may mean 1.25 or 1250; say which with "
+            "--decimal point or --decimal comma");
+  EXPECT_THAT(ReadSheet(kText, {.decimal_mark = '.'}), HasSubstr("1.25 0"));
+  EXPECT_THAT(ReadSheet(kText, {.decimal_mark = ','}), HasSubstr("1250 0"));
+  EXPECT_THAT(ReadSheet("width,alloy\n0.5,steel\n\"1,250\",steel"), HasSubstr("may mean"));
+  EXPECT_THAT(ReadSheet("width,alloy\n1.250,steel"), HasSubstr("1.25 0"));
+}
+
+TEST(Sheet, FaultsGiveLineColumnAndCause) {
+  for (const auto& [rows, fault] : Cases{
+           {"\n1,steal,1,2,3",
+            "s, line 3, column 2 (alloy): the value is \"steal\", which is not a choice; did you "
+            "mean \"steel\"?"},
+           {"1,steel,1,,3", "line 2, column 4 (cost): the value is missing"},
+           {"1,steel,#DIV/0!,2,3",
+            "column 3 (mass): the value is \"#DIV/0!\", but must be a number"},
+           {"1,steel,1,5,2,3",
+            "line 2: the row has 6 cells but the header has 5; a number with a comma"},
+           {"1,\"steel,1,2,3\n2,steel,1,2,3",
+            "line 2, column 2: this cell's quotation mark is never closed"},
+           {"1,\"steel,1,2,3\n2,\"steel,1,2,3", "line 2, column 2: text follows"},
+       }) {
+    EXPECT_THAT(ReadSheet(std::string(kHeader) + rows), HasSubstr(fault));
+  }
+  for (const auto& [text, error] : Cases{
+           {"width,alloy,Mass (kg)\n1,steel,2",
+            "line 1, column 3: the header has no column \"mass\"; if \"Mass (kg)\" is meant"},
+           {"width,alloy,mass,cost\n", "no column \"stress\""},
+           {"width,alloy,Width\n", "column 3: \"Width\" also heads column 1"},
+           {"width,alloy,mass,cost,stress,year\n1,steel,2,3,2024",
+            "the row has 5 cells but the header has 6"},
+           {"width,alloy,mass,cost,stress,failure\n1,steel,1,5,2,3", "the row also has results"},
+           {"1,steel,1,2,3", "no header found"},
+           {"\n", "s is empty"},
+       }) {
+    EXPECT_THAT(ReadSheet(text), HasSubstr(error));
+  }
+}
+
+std::string RandomText(std::mt19937& random, absl::string_view alphabet, int length) {
+  std::string text;
+  for (int i = 0; i < length; ++i) text += alphabet[random() % alphabet.size()];
+  return text;
+}
+
+TEST(Sheet, AnyExportedLabelImportsUnchanged) {
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): repeatable on purpose.
+  for (int i = 0; i < 2000; ++i) {
+    const std::string label = RandomText(random, "=+-@'\",;|# \taA1", 1 + i % 5);
+    v1::JobSpec spec = Bracket();
+    spec.mutable_variables(1)->add_choices(label);
+    spec.mutable_variables(1)->add_choices(absl::StrCat("'", label));
+    const auto sheet =
+        ParseSheet({"s", absl::StrCat("alloy,width\n", CsvCell(label), ",1\n")}, spec, {});
+    ASSERT_TRUE(sheet.ok() && sheet->rows.size() == 1) << label;
+    ASSERT_EQ(sheet->rows[0].data.variables(1), 3) << label;
+  }
+}
+
+TEST(Parsers, DamagedFilesAreReadOrRefusedByName) {
+  std::mt19937 random(2);  // NOLINT(bugprone-random-generator-seed): repeatable on purpose.
+  const auto damage = [&random](std::string text) {
+    for (int edits = 0; edits < 3; ++edits) {
+      text.replace(random() % text.size(), random() % 3,
+                   RandomText(random, ",;:\"'\n\r\t {}[]#&*-.1e\\", random() % 3));
+    }
+    return text;
+  };
+  const v1::JobSpec spec = Bracket();
+  for (int i = 0; i < 1000; ++i) {
+    const std::string rows = damage(std::string(kHeader) + "1.5,\"Cu, soft\",2,3,4\n");
+    for (const absl::Status& status : {ParseJobFile({"name", damage(kEveryKey)}).status(),
+                                       ParseSheet({"name", rows}, spec, {}).status()}) {
+      ASSERT_TRUE(status.ok() || status.message().substr(0, 4) == "name") << status;
+    }
+  }
+}
+
+TEST(Selection, Filters) {
+  const auto read = [](const char* text) {
+    const absl::StatusOr<v1::Filter> filter = ParseFilter(text, Bracket());
+    return filter.ok() ? filter->ShortDebugString() : std::string(filter.status().message());
+  };
+  EXPECT_EQ(read("Mass <= 3"), "name: \"mass\" comparison: COMPARISON_LESS_OR_EQUAL value: 3");
+  EXPECT_EQ(read("alloy!=Steel"),
+            "name: \"alloy\" comparison: COMPARISON_NOT_EQUAL choice: \"steel\"");
+  EXPECT_THAT(read("mas<3"), HasSubstr("did you mean \"mass\"?"));
+  EXPECT_THAT(read("mass<low"), HasSubstr("must be a number"));
+  EXPECT_THAT(read("mass"), HasSubstr("all in quotes"));
+}
+
+TEST(Selection, Weights) {
+  EXPECT_THAT(*ParseWeights("2,1", Bracket()), ElementsAre(2, 1));
+  EXPECT_THAT(*ParseWeights("cost=3", Bracket()), ElementsAre(0, 3));
+  for (const char* text : {"1", "1,2,3", "mass=1,2", "stress=1", "a,b"}) {
+    EXPECT_FALSE(ParseWeights(text, Bracket()).ok()) << text;
+  }
+}
+
+}  // namespace
+}  // namespace oomoga::cli
