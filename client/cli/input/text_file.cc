@@ -36,10 +36,12 @@ const char* DetectEncoding(const std::string& bytes) {
   for (size_t i = 0; i < sample; ++i) zeros[i % 2] += bytes[i] == 0;
   if (zeros[1] > sample / 8 && zeros[0] < zeros[1] / 4 + 1) return "UTF-16LE";
   if (zeros[0] > sample / 8 && zeros[1] < zeros[0] / 4 + 1) return "UTF-16BE";
-  // Other characters before the first bad byte prove UTF-8, which is then damaged.
-  const size_t valid = client::Utf8PrefixLength(bytes);
-  const bool proven = !std::all_of(bytes.begin(), bytes.begin() + valid, absl::ascii_isascii);
-  return valid == bytes.size() || proven ? "UTF-8" : kLegacyEncoding;
+  // Windows-1252 is rarely well-formed UTF-8 by chance. If most of the bytes past ASCII are, the
+  // file is UTF-8, and any others are damage.
+  const auto past_ascii = [](const std::string& text) {
+    return text.size() - std::ranges::count_if(text, absl::ascii_isascii);
+  };
+  return 2 * past_ascii(client::RepairUtf8(bytes)) >= past_ascii(bytes) ? "UTF-8" : kLegacyEncoding;
 }
 
 // Converts as much as is valid, and returns whether that was all.

@@ -44,20 +44,23 @@ std::string IndentWithSpaces(absl::string_view text, size_t tab_width) {
         break;
       }
     }
-    absl::StrAppend(&result, std::string(indent, ' '), line, "\n");
+    // JSON has no comments, but people write them.
+    const char* comment = absl::ConsumePrefix(&line, "//") ? "##" : "";
+    absl::StrAppend(&result, std::string(indent, ' '), comment, line, "\n");
   }
   return result;
 }
 
 absl::Status SyntaxError(const TextFile& file, const YAML::Exception& error) {
   const std::vector<absl::string_view> lines = absl::StrSplit(file.text, '\n');
-  // The parser reports a title only on the line below it.
-  for (int i = 0; i < error.mark.line && i < std::ssize(lines); ++i) {
+  // The parser may report a title only on the line below it.
+  for (int i = 0; i <= error.mark.line && i < std::ssize(lines); ++i) {
     const absl::string_view line = Trim(lines[i]);
     if (line.empty() || absl::StrContains("#%-", line[0])) continue;
     if (line.find_first_of(":{[") != absl::string_view::npos) break;
-    return file.Error(i + 1, 1,
-                      absl::StrCat(Quoted(line), " is no \"key: value\"; put # before a title"));
+    return file.Error(
+        i + 1, 1,
+        absl::StrCat(Quoted(line), " is no \"key: value\"; remove it, or put # before it"));
   }
   return file.Error(
       error.mark.line + 1, error.mark.column + 1,
@@ -88,8 +91,9 @@ absl::Status ReadOnce(const TextFile& file,
 
 absl::Status ReadYaml(const TextFile& file,
                       const std::function<absl::Status(const YAML::Node&, const TextFile&)>& read) {
-  const std::string text =
-      JoinSurrogates(absl::StrReplaceAll(file.text, {{"\r\n", "\n"}, {"\r", "\n"}}));
+  const std::string text = JoinSurrogates(absl::StrReplaceAll(
+      file.text,
+      {{"\r\n", "\n"}, {"\r", "\n"}, {":\u00A0", ": "}, {"-\u00A0", "- "}, {",\u00A0", ", "}}));
   absl::Status first;
   for (const size_t tab_width : {2, 4, 8}) {
     const absl::Status status = ReadOnce({file.name, IndentWithSpaces(text, tab_width)}, read);

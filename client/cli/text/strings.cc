@@ -10,6 +10,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "absl/types/span.h"
 
@@ -94,7 +95,10 @@ std::string Printable(absl::string_view text) {
   return printable;
 }
 
-std::string Quoted(absl::string_view text) { return absl::StrCat("\"", Shorten(text, 60), "\""); }
+std::string Quoted(absl::string_view text) {
+  return absl::StrCat("\"", absl::StrReplaceAll(Shorten(text, 60), {{"\n", "\\n"}, {"\t", "\\t"}}),
+                      "\"");
+}
 
 std::string Count(int64_t count, absl::string_view noun) {
   return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");

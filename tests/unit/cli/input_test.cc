@@ -70,6 +70,7 @@ TEST(JobFile, TakesWhatPeopleWrite) {
   for (const auto& [text, clean] : Cases{
            {"Problem: UF1\r\nStagnation: 9\r\n",
             "{problem: {name: UF1}, stagnation: {evaluations: 9}}"},
+           {"// note\nobjectives:\u00A0[a,\u00A0b]", "objectives: [a, b]"},
            {"OBJECTIVES:\r- Goal: Maximise\r", "objectives: [{goal: maximize}]"},
            {"variables:\n\t- min: 0,5\n\t\tmax: 2\n", "variables: [{min: 0.5, max: 2}]"},
            {"variables:\n    -   min: 1\n\tmax: 2\n", "variables: [{min: 1, max: 2}]"},
