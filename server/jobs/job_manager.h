@@ -9,10 +9,14 @@
 
 #include "absl/status/statusor.h"
 #include "oomoga/v1/service.pb.h"
+#include "server/jobs/calls.h"
 #include "server/jobs/reply.h"
 #include "server/storage/store.h"
 
 namespace oomoga::jobs {
+
+class Registry;
+struct Runtime;
 
 struct JobManagerOptions {
   // CreateJob is refused beyond this many stored jobs.
@@ -50,13 +54,33 @@ class JobManager {
   // the threads have ended. Later calls get Unavailable. Call it before the last owner lets go.
   void Shutdown();
 
-  void GetJob(v1::GetJobRequest request, Reply<v1::GetJobResponse> reply);
+  void CreateJob(v1::CreateJobRequest request, Reply<v1::CreateJobResponse> reply);
+  void GetJob(const v1::GetJobRequest& request, Reply<v1::GetJobResponse> reply);
   void ListJobs(v1::ListJobsRequest request, Reply<v1::ListJobsResponse> reply);
+  void ExtendJob(v1::ExtendJobRequest request, Reply<v1::ExtendJobResponse> reply);
+  void CancelJob(const v1::CancelJobRequest& request, Reply<v1::CancelJobResponse> reply);
+  void DeleteJob(const v1::DeleteJobRequest& request, Reply<v1::DeleteJobResponse> reply);
+  static v1::ListProblemsResponse ListProblems();
+
+  CancelAsk Ask(v1::AskRequest request, Reply<v1::AskResponse> reply);
+  void Tell(v1::TellRequest request, Reply<v1::TellResponse> reply);
+  void RenewLeases(v1::RenewLeasesRequest request, Reply<v1::RenewLeasesResponse> reply);
+  // The stream's first request, which names `job`, is still to be sent.
+  absl::StatusOr<std::shared_ptr<Session>> OpenSession(const std::string& job, SessionSink sink);
+  void ImportTrials(v1::ImportTrialsRequest request, Reply<v1::ImportTrialsResponse> reply);
+
+  absl::StatusOr<std::shared_ptr<Watch>> WatchJob(const v1::WatchJobRequest& request);
   void ListTrials(v1::ListTrialsRequest request, Reply<v1::ListTrialsResponse> reply);
   // The whole answer in one message, of any size.
   void GetFront(v1::GetFrontRequest request, Reply<v1::Front> reply);
 
   JobManagerStats stats() const;
+
+ private:
+  JobManager(storage::Store& store, JobManagerOptions options);
+
+  const std::shared_ptr<Runtime> runtime_;
+  const std::shared_ptr<Registry> registry_;
 };
 
 }  // namespace oomoga::jobs

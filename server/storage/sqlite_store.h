@@ -11,7 +11,8 @@
 namespace oomoga::storage {
 
 // Opens or creates the store in a data folder, migrates it, and locks the folder for as long as the
-// store lives. FailedPrecondition if another process has it, or if a newer release wrote it.
+// store lives. AlreadyExists if another process has it; FailedPrecondition if a newer release
+// wrote it.
 absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& folder);
 
 // Copies a data folder, which a server may be using, to a new one.

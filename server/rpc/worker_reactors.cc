@@ -1,0 +1,205 @@
+#include "server/rpc/worker_reactors.h"
+
+#include <atomic>
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "server/rpc/status.h"
+
+namespace oomoga::rpc {
+namespace {
+
+class AskReactor final : public grpc::ServerUnaryReactor {
+ public:
+  AskReactor(Admission admission, const v1::AskRequest& request, v1::AskResponse* response)
+      : request_(request), response_(response) {
+    if (!admission.ok()) {
+      Finish(ToGrpc(admission.status()));
+      return;
+    }
+    jobs_ = *std::move(admission);
+    cancel_ = jobs_->Ask(request, [this](absl::StatusOr<v1::AskResponse> answer) {
+      if (answer.ok()) *response_ = *std::move(answer);
+      Finish(ToGrpc(answer.status()));
+    });
+  }
+
+ private:
+  void OnCancel() override {
+    cancelled_ = true;
+    if (cancel_) cancel_();
+  }
+
+  void OnDone() override {
+    // Candidates that never reached a client would otherwise wait out a lease of up to a month.
+    // With a request id, a repeat of the call may have them by now.
+    if (cancelled_ && request_.request_id().empty() && !response_->candidates().empty()) {
+      v1::RenewLeasesRequest release;
+      release.set_job(request_.job());
+      release.set_worker(request_.worker());
+      release.set_release(true);
+      for (const v1::Candidate& candidate : response_->candidates()) {
+        release.add_trial_ids(candidate.trial_id());
+      }
+      jobs_->RenewLeases(std::move(release), [](const auto&) {});
+    }
+    delete this;
+  }
+
+  const v1::AskRequest& request_;
+  v1::AskResponse* const response_;
+  std::shared_ptr<jobs::JobManager> jobs_;
+  jobs::CancelAsk cancel_;
+  std::atomic<bool> cancelled_ = false;
+};
+
+class EvaluateReactor final
+    : public grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse> {
+ public:
+  static EvaluateReactor* Start(Admission admission) {
+    const auto reactor = std::make_shared<EvaluateReactor>();
+    const std::lock_guard lock(reactor->mutex_);
+    reactor->self_ = reactor;
+    if (admission.ok()) {
+      reactor->jobs_ = *std::move(admission);
+    } else {
+      reactor->outcome_ = admission.status();
+    }
+    reactor->Continue();
+    return reactor.get();
+  }
+
+ private:
+  // Reading pauses while this many requests and responses, or bytes of requests, are in hand. More
+  // let a client's results share a commit; fewer bound what one stream can pile up.
+  static constexpr size_t kMostInHand = 64;
+  static constexpr size_t kMostBytesInHand = size_t{1} << 20;
+
+  // Starts whichever of a write, a read and the end is now possible. Needs `mutex_`.
+  void Continue() {
+    if (finished_) return;
+    if (!writing_ && !unsent_.empty()) {
+      writing_ = true;
+      StartWrite(&unsent_.front());
+    }
+    if (outcome_) {
+      finished_ = !writing_;
+      if (finished_) Finish(ToGrpc(*outcome_));
+    } else if (!reading_ && !input_ended_ && unconsumed_.size() + unsent_.size() < kMostInHand &&
+               unconsumed_bytes_ < kMostBytesInHand) {
+      reading_ = true;
+      StartRead(&request_);
+    }
+  }
+
+  // Applies a change unless the stream's end is already decided.
+  template <typename Change>
+  void Update(Change change) {
+    const std::lock_guard lock(mutex_);
+    if (outcome_) return;
+    change();
+    Continue();
+  }
+
+  jobs::SessionSink Sink() {
+    return {.send =
+                [self = self_](v1::EvaluateResponse response) {
+                  self->Update([&] { self->unsent_.push_back(std::move(response)); });
+                },
+            .consumed =
+                [self = self_] {
+                  self->Update([&] {
+                    self->unconsumed_bytes_ -= self->unconsumed_.front();
+                    self->unconsumed_.pop_front();
+                  });
+                },
+            .end = [self = self_](
+                       absl::Status status) { self->Update([&] { self->outcome_ = status; }); }};
+  }
+
+  void OnReadDone(bool ok) override {
+    std::unique_lock lock(mutex_);
+    if (outcome_) return;
+    if (ok && session_ == nullptr) {
+      auto session = jobs_->OpenSession(request_.job(), Sink());
+      if (session.ok()) session_ = *std::move(session);
+      if (!session.ok()) outcome_ = session.status();
+    }
+    if (session_ == nullptr) {
+      if (!outcome_) outcome_ = absl::OkStatus();
+      return Continue();
+    }
+    input_ended_ = !ok;
+    if (ok) {
+      unconsumed_.push_back(request_.ByteSizeLong());
+      unconsumed_bytes_ += unconsumed_.back();
+    }
+    const std::shared_ptr<jobs::Session> session = session_;
+    lock.unlock();
+    // The next read starts only afterwards, which keeps the requests in order.
+    if (ok) {
+      session->Send(std::move(request_));
+    } else {
+      session->Close();
+    }
+    Update([&] { reading_ = false; });
+  }
+
+  void OnWriteDone(bool ok) override {
+    const std::lock_guard lock(mutex_);
+    writing_ = false;
+    unsent_.pop_front();
+    if (!ok) {
+      unsent_.clear();
+      if (!outcome_) outcome_ = absl::CancelledError();
+    }
+    Continue();
+  }
+
+  void OnCancel() override {
+    Update([&] { outcome_ = absl::CancelledError(); });
+  }
+
+  void OnDone() override {
+    std::unique_lock lock(mutex_);
+    const std::shared_ptr<EvaluateReactor> self = std::move(self_);
+    const std::shared_ptr<jobs::Session> session = std::move(session_);
+    const std::shared_ptr<jobs::JobManager> jobs = std::move(jobs_);
+    lock.unlock();
+    if (session != nullptr) session->Close();
+  }
+
+  // Belongs to the read in flight, and then to OnReadDone.
+  v1::EvaluateRequest request_;
+
+  std::mutex mutex_;
+  // Guarded by `mutex_`.
+  std::shared_ptr<EvaluateReactor> self_;
+  std::shared_ptr<jobs::JobManager> jobs_;
+  std::shared_ptr<jobs::Session> session_;
+  std::deque<v1::EvaluateResponse> unsent_;
+  // The sizes of the requests that the job has yet to deal with.
+  std::deque<size_t> unconsumed_;
+  size_t unconsumed_bytes_ = 0;
+  std::optional<absl::Status> outcome_;
+  bool reading_ = false;
+  bool writing_ = false;
+  bool input_ended_ = false;
+  bool finished_ = false;
+};
+
+}  // namespace
+
+grpc::ServerUnaryReactor* StartAsk(Admission admission, const v1::AskRequest& request,
+                                   v1::AskResponse* response) {
+  return new AskReactor(std::move(admission), request, response);
+}
+
+grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse>* StartEvaluate(
+    Admission admission) {
+  return EvaluateReactor::Start(std::move(admission));
+}
+
+}  // namespace oomoga::rpc

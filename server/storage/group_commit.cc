@@ -1,0 +1,25 @@
+#include "server/storage/group_commit.h"
+
+#include <utility>
+
+namespace oomoga::storage {
+
+absl::Status GroupCommit::Commit(const JobWrite& write) {
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<Group> group = next_;
+  group->writes.push_back(&write);
+  committed_.wait(lock, [&] { return group->outcome || !committing_; });
+  if (group->outcome) return *group->outcome;
+
+  committing_ = true;
+  next_ = std::make_shared<Group>();
+  lock.unlock();
+  absl::Status outcome = store_.Commit(group->writes);
+  lock.lock();
+  committing_ = false;
+  group->outcome = outcome;
+  committed_.notify_all();
+  return outcome;
+}
+
+}  // namespace oomoga::storage

@@ -1,0 +1,39 @@
+#ifndef OOMOGA_SERVER_STORAGE_GROUP_COMMIT_H_
+#define OOMOGA_SERVER_STORAGE_GROUP_COMMIT_H_
+
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "server/storage/store.h"
+
+namespace oomoga::storage {
+
+// Lets the writes that arrive during one commit share the next, and with it one sync of the disk.
+// Thread-safe.
+class GroupCommit {
+ public:
+  explicit GroupCommit(Store& store) : store_(store) {}
+
+  // Blocks until the write is durable, or its group has failed.
+  absl::Status Commit(const JobWrite& write);
+
+ private:
+  struct Group {
+    std::vector<const JobWrite*> writes;
+    std::optional<absl::Status> outcome;
+  };
+
+  Store& store_;
+  std::mutex mutex_;
+  std::condition_variable committed_;
+  bool committing_ = false;
+  std::shared_ptr<Group> next_ = std::make_shared<Group>();
+};
+
+}  // namespace oomoga::storage
+
+#endif  // OOMOGA_SERVER_STORAGE_GROUP_COMMIT_H_
