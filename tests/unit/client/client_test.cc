@@ -1,0 +1,224 @@
+#include "oomoga/client.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <filesystem>
+#include <future>
+#include <stdexcept>
+#include <thread>
+
+#include "absl/time/clock.h"
+#include "client/cli/session/private_server.h"
+#include "client/cpp/settings.h"
+#include "client/cpp/utf8.h"
+#include "google/protobuf/text_format.h"
+#include "oomoga/lease_keeper.h"
+#include "oomoga/optimize.h"
+
+namespace oomoga::client {
+namespace {
+
+using ::testing::EndsWith;
+using ::testing::HasSubstr;
+using ::testing::UnorderedElementsAre;
+
+TEST(Utf8, RepairsOnlyIllFormedBytes) {
+  EXPECT_EQ(RepairUtf8("µ€😀"), "µ€😀");
+  EXPECT_EQ(RepairUtf8("a\xE4z\xE2\x82"), "a?z??");
+  EXPECT_EQ(RepairUtf8("\xC0\x80|\xED\xA0\x80|\xF4\x90\x80\x80"), "??|???|????");
+}
+
+TEST(Settings, KeepsProxiesAwayFromLocalAddressesOnly) {
+  const auto settings = LoadSettings({.server = "127.0.0.1:1, [::1]:2,unix:/s,host.invalid:3"});
+  ASSERT_TRUE(settings.ok());
+  std::vector<bool> local;
+  local.reserve(settings->addresses.size());
+  for (const Address& address : settings->addresses) local.push_back(address.local);
+  EXPECT_EQ(local, (std::vector{true, true, true, false}));
+}
+
+TEST(Settings, NamesWhatIsWrong) {
+  const auto error = [](const ConnectionOptions& options) {
+    return std::string(LoadSettings(options).status().message());
+  };
+  EXPECT_THAT(error({}), HasSubstr("OOMOGA_SERVER"));
+  for (const char* address : {"host", "http://host:1", ":1", "host:0", "host:65536"}) {
+    EXPECT_THAT(error({.server = address}), HasSubstr("must be HOST:PORT"));
+  }
+  EXPECT_THAT(error({.server = "a:1", .token = "two\nlines"}), HasSubstr("one line"));
+  EXPECT_THAT(error({.server = "a:1", .token_file = "absent"}), HasSubstr("token file absent"));
+  EXPECT_THAT(error({.server = "a:1", .tls_cert = "only"}), HasSubstr("certificate and its key"));
+  EXPECT_THAT(error({.server = "a:1", .tls_ca = "CMakeLists.txt"}), HasSubstr("no CERTIFICATE"));
+}
+
+class ClientTest : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    folder_ = ::testing::TempDir() + "oomoga-XXXXXX";
+    ASSERT_NE(mkdtemp(folder_.data()), nullptr);
+    server_ = cli::PrivateServer::Open(folder_).value();
+    ASSERT_EQ(server_->EnsureRunning({}), absl::OkStatus());
+    client_ = Client::Connect({.server = server_->address()}).value();
+  }
+
+  void TearDown() override {
+    server_.reset();
+    std::filesystem::remove_all(folder_);
+  }
+
+  void Create(const std::string& more) {
+    v1::CreateJobRequest request;
+    ASSERT_TRUE(google::protobuf::TextFormat::ParseFromString(
+        "name: 'job' variables {min: 0 max: 1} objectives {} objectives {} " + more,
+        request.mutable_spec()));
+    ASSERT_EQ(client_->CreateJob(request).status(), absl::OkStatus());
+  }
+
+  absl::StatusOr<v1::AskResponse> Ask(const CallOptions& call = {}) {
+    v1::AskRequest request;
+    request.set_job("job");
+    request.set_will_renew(true);
+    return client_->Ask(request, call);
+  }
+
+  std::vector<v1::Trial> Trials() {
+    std::vector<v1::Trial> trials;
+    v1::ListTrialsRequest request;
+    request.set_job("job");
+    request.set_page_size(7);
+    const auto keep = [&trials](const v1::Trial& trial) {
+      trials.push_back(trial);
+      return absl::OkStatus();
+    };
+    EXPECT_EQ(client_->ListTrials(request, keep), absl::OkStatus());
+    return trials;
+  }
+
+  std::string folder_;
+  std::unique_ptr<cli::PrivateServer> server_;
+  std::optional<Client> client_;
+};
+
+TEST_F(ClientTest, OptimizeFailsOnlyTheTrialsWhoseEvaluatorFailed) {
+  Create("evaluations: 20");
+  std::atomic<int> calls = 0;
+  const auto evaluate = [&calls](std::span<const double> x) -> absl::StatusOr<Values> {
+    const int call = ++calls;
+    if (call == 3) throw std::runtime_error("thrown");
+    if (call == 5) return absl::InternalError("returned");
+    return Values{{x[0], 1 - x[0]}};
+  };
+  const auto outcome = Optimize(*client_, "job", evaluate, {.parallel = 3});
+  ASSERT_EQ(outcome.status(), absl::OkStatus());
+  EXPECT_EQ(calls, 20);
+  EXPECT_EQ(outcome->front.trials_size(), 18);
+  std::vector<std::string> errors;
+  for (const v1::Trial& trial : Trials()) {
+    if (!trial.error().empty()) errors.push_back(trial.error());
+  }
+  EXPECT_THAT(errors, UnorderedElementsAre("thrown", "returned"));
+}
+
+TEST_F(ClientTest, OptimizeTellsTheResultThatWasUnderWayAtAStop) {
+  Create("evaluations: 20");
+  std::stop_source stop;
+  const auto evaluate = [&stop](std::span<const double>) {
+    stop.request_stop();
+    return Values{{1, 2}};
+  };
+  EXPECT_TRUE(
+      absl::IsCancelled(Optimize(*client_, "job", evaluate, {1, stop.get_token()}).status()));
+  EXPECT_EQ(client_->GetJob("job")->job().status().completed(), 1);
+}
+
+TEST_F(ClientTest, OptimizeHandsItsTrialBackWhenItsValuesAreRefused) {
+  Create("evaluations: 20");
+  const auto outcome =
+      Optimize(*client_, "job", [](std::span<const double>) { return Values{{1}}; });
+  EXPECT_THAT(std::string(outcome.status().message()), HasSubstr("objectives"));
+  EXPECT_EQ(client_->GetJob("job")->job().status().running(), 0);
+}
+
+TEST_F(ClientTest, AWaitingAskEndsAtAStopOrADeadline) {
+  Create("evaluations: 1 reproducible: true batch_size: 1");
+  v1::ExtendJobRequest extend;
+  extend.set_job("job");
+  extend.set_evaluations(2);
+  ASSERT_TRUE(client_->ExtendJob(extend).ok());
+  ASSERT_TRUE(Ask().ok());
+  EXPECT_TRUE(
+      absl::IsDeadlineExceeded(Ask({.deadline = absl::Now() + absl::Milliseconds(50)}).status()));
+  std::stop_source stop;
+  auto waiting = std::async(std::launch::async, [&] { return Ask({stop.get_token()}).status(); });
+  absl::SleepFor(absl::Milliseconds(50));
+  stop.request_stop();
+  EXPECT_TRUE(absl::IsCancelled(waiting.get()));
+}
+
+TEST_F(ClientTest, TellTakesAnyFailureTextAndAnyNumberOfResults) {
+  Create("evaluations: 2");
+  v1::TellRequest request;
+  request.set_job("job");
+  v1::Result result;
+  result.set_trial_id(Ask()->candidates(0).trial_id());
+  result.set_failure(std::string(5 << 20, 'x') + "\xFF end");
+  *request.add_results() = result;
+  result.Clear();
+  result.set_trial_id(Ask()->candidates(0).trial_id());
+  result.add_objectives(1);
+  result.add_objectives(2);
+  for (int i = 0; i < 10'001; ++i) *request.add_results() = result;
+  const auto response = client_->Tell(request);
+  ASSERT_EQ(response.status(), absl::OkStatus());
+  EXPECT_EQ(response->receipts_size(), 10'002);
+  EXPECT_THAT(Trials().at(0).error(), EndsWith("x? end"));
+}
+
+TEST_F(ClientTest, AKeptLeaseOutlastsItsLengthAndIsHandedBack) {
+  Create("evaluations: 5 lease {seconds: 1} max_attempts: 1");
+  LeaseKeeper leases(*client_, "job");
+  leases.Hold(*Ask());
+  absl::SleepFor(absl::Milliseconds(2500));
+  EXPECT_EQ(Trials().at(0).state(), v1::TRIAL_STATE_RUNNING);
+  EXPECT_EQ(leases.ReleaseAll(), absl::OkStatus());
+  EXPECT_EQ(Trials().at(0).state(), v1::TRIAL_STATE_QUEUED);
+}
+
+TEST_F(ClientTest, TheKeeperReportsATrialThatAnotherHasEnded) {
+  Create("evaluations: 5 lease {nanos: 300000000}");
+  std::promise<int64_t> lost;
+  LeaseKeeper leases(*client_, "job", "", [&lost](int64_t id) { lost.set_value(id); });
+  leases.Hold(*Ask());
+  v1::TellRequest request;
+  request.set_job("job");
+  request.add_results()->set_trial_id(1);
+  request.mutable_results(0)->set_failure("");
+  ASSERT_TRUE(client_->Tell(request).ok());
+  EXPECT_EQ(lost.get_future().get(), 1);
+}
+
+TEST_F(ClientTest, FailsOverToTheAddressThatAnswers) {
+  const auto both =
+      Client::Connect({.server = "unix:" + folder_ + "/absent," + server_->address()});
+  EXPECT_EQ(both->ListJobs().status(), absl::OkStatus());
+}
+
+TEST_F(ClientTest, TellsALostServerFromOneThatWasNeverThere) {
+  const auto absent = Client::Connect(
+      {.server = "unix:" + folder_ + "/absent", .connect_timeout = absl::ZeroDuration()});
+  EXPECT_THAT(std::string(absent->ListJobs().status().message()),
+              HasSubstr("cannot reach a server"));
+
+  const std::string socket = std::filesystem::canonical(server_->address().substr(5));
+  const auto lost =
+      Client::Connect({.server = "unix:" + socket, .outage_timeout = absl::Milliseconds(50)});
+  ASSERT_TRUE(lost->ListJobs().ok());
+  server_.reset();
+  EXPECT_THAT(std::string(lost->ListJobs().status().message()), HasSubstr("unavailable for 50ms"));
+}
+
+}  // namespace
+}  // namespace oomoga::client
