@@ -1,0 +1,68 @@
+"""Writes tests/data/format-N with the server as built: PYTHONPATH=tests/e2e python THIS_FILE N
+
+Run it once for each new format. A fixture that has been released never changes.
+"""
+
+import json
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from support.api import ask, create, final_update, result_for, status, tell, work
+from support.server import Server, wait_until
+from support.stubs import ROOT, pb, spec_pb
+from test_durability import describe
+
+
+def add_mixed_job(stub):
+    """Every kind of variable, and trials in every state and of every origin."""
+    create(
+        stub,
+        name="mixed",
+        variables=[
+            {"name": "width", "min": 1, "max": 5},
+            {"name": "ribs", "type": spec_pb.VARIABLE_TYPE_INTEGER, "min": 0, "max": 8},
+            {"name": "damping", "min": 1e-3, "max": 10, "scale": spec_pb.SCALE_LOG},
+            {"name": "gap", "min": 0.5, "max": 2, "step": 0.25},
+            {"name": "alloy", "choices": ["steel", "aluminium"]},
+            {"name": "bore", "numeric_choices": [1, 2.2, 4.7]},
+        ],
+        objectives=[{"name": "mass"}, {"name": "stiffness", "goal": spec_pb.GOAL_MAXIMIZE}],
+        constraints=[{"name": "stress", "max": 4}],
+        linear_constraints=[{"terms": [{"variable": "width", "coefficient": 2}], "max": 9}],
+        evaluations=30,
+        max_attempts=2,
+        options={},
+    )
+    past = {"variables": [1, 0, 1, 1, 0, 1], "objectives": [1, 1], "constraints": [1]}
+    rows = [past, {"variables": [2, 3, 1, 1, 1, 4.7]}]
+    stub.ImportTrials(pb.ImportTrialsRequest(job="mixed", rows=rows))
+    results = [result_for(candidate) for candidate in ask(stub, "mixed", 12, worker="lab")]
+    for result in results:
+        result.constraints.append(result.objectives[0])
+    results[3].failure = "the mesh did not converge"
+    tell(stub, "mixed", results)
+    for _ in range(2):
+        ask(stub, "mixed", lease={"nanos": 1000000})
+        wait_until(lambda: status(stub, "mixed").running == 0)
+    ask(stub, "mixed", 2, worker="cluster", lease={"seconds": 2})
+    stub.RenewLeases(pb.RenewLeasesRequest(job="mixed", trial_ids=[16], release=True))
+
+
+def main():
+    target = ROOT / "tests" / "data" / f"format-{sys.argv[1]}"
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(Path(folder)).start()
+        stub = server.stub
+        final_update(stub, create(stub, name="built-in", problem={"name": "UF1"}, evaluations=300))
+        spec = {"algorithm": "oomoga", "options": {"population_size": 8}, "reproducible": True}
+        work(stub, create(stub, name="published", evaluations=24, **spec))
+        add_mixed_job(stub)
+        expected = describe(stub)
+        server.close()
+        shutil.copytree(server.data, target / "data")
+    (target / "expected.json").write_text(json.dumps(expected, separators=(",", ":")) + "\n")
+
+
+main()

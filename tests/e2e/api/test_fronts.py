@@ -1,0 +1,155 @@
+"""The front, its indicators, choosing from it, and imports."""
+
+import random
+
+import pytest
+from support.api import (
+    ask,
+    box,
+    create,
+    final_update,
+    front,
+    history,
+    refusal,
+    result_for,
+    status,
+    tell,
+    work,
+)
+from support.stubs import job_pb, pb, spec_pb
+
+
+def import_rows(stub, job, rows=(), **fields):
+    return stub.ImportTrials(pb.ImportTrialsRequest(job=job, rows=rows, **fields))
+
+
+def test_maximized_objectives_keep_the_users_sign(server):
+    objectives = [{"goal": spec_pb.GOAL_MAXIMIZE, "reference": 0}, {"reference": 4}]
+    job = create(server.stub, objectives=objectives, evaluations=2)
+    ask(server.stub, job, 2)
+    results = [{"trial_id": 1, "objectives": [2, 1]}, {"trial_id": 2, "objectives": [3, 1]}]
+    tell(server.stub, job, results)
+    last = final_update(server.stub, job)
+    assert [list(trial.objectives) for trial in last.front.trials] == [[3, 1]]
+    assert last.job.status.indicators.hypervolume == last.front.indicators.hypervolume == 9
+
+
+@pytest.mark.parametrize("objectives", [2, 10])
+def test_hypervolume_never_falls_and_is_marked_when_estimated(server, objectives):
+    job = create(server.stub, variables=box(objectives), objectives=[{}] * objectives, evaluations=500)
+    work(server.stub, job, 5, lambda x: [value / (sum(x) + 1e-9) for value in x])
+    indicators = final_update(server.stub, job).job.status.indicators
+    assert indicators.hypervolume_is_estimate == (objectives == 10)
+    samples = server.stub.GetJob(pb.GetJobRequest(job=job)).convergence
+    volumes = [sample.hypervolume for sample in samples]
+    assert volumes == sorted(volumes)
+    assert samples[-1] == indicators and indicators.hypervolume > 0
+
+
+def test_without_a_feasible_point_the_least_violating_are_shown_as_such(server):
+    job = create(server.stub, constraints=[{"min": 10, "max": 20}])
+
+    def report(value):
+        result = result_for(ask(server.stub, job)[0])
+        result.constraints.append(value)
+        tell(server.stub, job, [result])
+
+    for value in (1, 50, 21, 8):
+        report(value)
+    server.restart()
+    least = front(server.stub, job)
+    assert least.infeasible and least.total_size == 0
+    assert [trial.violation for trial in least.trials] == [0.05, 0.2, 0.9, 1.5]
+    report(20)
+    found = front(server.stub, job)
+    assert not found.infeasible and [trial.id for trial in found.trials] == [5]
+
+
+def test_choosing(server):
+    variables = [{"name": "w", "min": 0, "max": 9}, {"name": "alloy", "choices": ["steel", "tin"]}]
+    job = create(server.stub, variables=variables, objectives=[{"name": "mass"}, {"name": "cost"}])
+    values = [[0, 1000], [1, 200], [2, 150], [6, 50], [10, 0]]
+    rows = [{"variables": [i, i % 2], "objectives": f} for i, f in enumerate(values)]
+    import_rows(server.stub, job, rows)
+
+    def chosen(**fields):
+        return [trial.objectives[0] for trial in front(server.stub, job, **fields).trials]
+
+    assert chosen() == [0, 1, 2, 6, 10]
+    assert len(chosen(size=3)) == 3
+    assert chosen(ranking=pb.RANKING_KNEE, size=1) == [1]
+    assert chosen(ranking=pb.RANKING_WEIGHTS, weights=[0, 1]) == [10, 6, 2, 1, 0]
+    assert front(server.stub, job, ranking=pb.RANKING_OPTIMUM_ORDER).scores == [4] * 5
+    light = {"name": "MASS", "comparison": pb.COMPARISON_LESS_OR_EQUAL, "value": 2}
+    steel = {"name": "alloy", "comparison": pb.COMPARISON_EQUAL, "choice": "steel"}
+    assert chosen(filters=[light, steel]) == [0, 2]
+    assert chosen(filters=[{**light, "value": -1}], ranking=pb.RANKING_KNEE) == []
+    assert refusal(lambda: chosen(filters=[{**light, "name": "size"}]))[1] == (
+        'filters[0].name = "size": must name a variable, an objective or a constraint'
+    )
+    assert refusal(lambda: chosen(ranking=pb.RANKING_WEIGHTS, weights=[1]))[1] == (
+        "weights = 1 item: must have 2"
+    )
+
+
+def test_long_answers_fit_a_default_client(server):
+    job = create(server.stub, variables=box(2000), evaluations=400)
+    assert 100 < len(candidates := ask(server.stub, job, 400)) < 400
+    for batch in (candidates, ask(server.stub, job, 400), ask(server.stub, job, 400, max_wait={})):
+        tell(server.stub, job, [result_for(c, lambda x: [x[0], -x[0]]) for c in batch])
+    whole = front(server.stub, job, ranking=pb.RANKING_KNEE)
+    assert whole.ByteSize() > 4 << 20
+    assert len(whole.trials) == len(whole.scores) == len(history(server.stub, job)) == 400
+    updates = server.stub.WatchJob(pb.WatchJobRequest(job=job))
+    assert sum(len(update.front.trials) for update in updates if update.final) == 400
+
+
+def test_imported_results_are_kept_cost_nothing_and_are_not_run_again(server):
+    digit = {"type": spec_pb.VARIABLE_TYPE_INTEGER, "min": 0, "max": 7}
+    job = create(server.stub, variables=[digit] * 2, evaluations=20)
+    points = [(a, b) for a in range(8) for b in range(8)]
+    random.Random(1).shuffle(points)
+    rows = [{"variables": point, "objectives": point} for point in points[:50]]
+    rows.append({"variables": points[50]})
+    first = import_rows(server.stub, job, rows)
+    assert (first.imported, first.queued) == (50, 1)
+    server.restart()
+    assert import_rows(server.stub, job, rows).duplicates == 51
+    suggested = ask(server.stub, job)[0]
+    assert tuple(suggested.variables) == points[50]
+    assert import_rows(server.stub, job, [{**rows[50], "objectives": [9, 9]}]).imported == 1
+    work(server.stub, job)
+    assert sorted(tuple(t.variables) for t in history(server.stub, job)) == sorted(points)
+    ended = status(server.stub, job)
+    assert (ended.imported, ended.evaluations) == (50, 14)
+
+
+def test_an_import_is_all_or_nothing(server):
+    job = create(server.stub, evaluations=1)
+    rows = [{"variables": x, "objectives": [1, 2]} for x in ([0, 0], [0, 1.5])]
+    code, message = refusal(lambda: import_rows(server.stub, job, rows))
+    assert code == "INVALID_ARGUMENT" and message.startswith("rows[1]: x2 = 1.5: ")
+    checked = import_rows(server.stub, job, rows, validate_only=True)
+    assert [(row.row, row.column) for row in checked.skipped] == [(1, "x2")]
+    too_many = [{"variables": [0, 0]}, {"variables": [1, 1]}]
+    assert refusal(lambda: import_rows(server.stub, job, too_many))[0] == "FAILED_PRECONDITION"
+    assert history(server.stub, job) == []
+    assert import_rows(server.stub, job, rows, skip_invalid=True).imported == 1
+
+
+def test_importing_a_job_with_other_bounds_order_and_choices(server):
+    width, alloy = {"name": "w", "min": 0, "max": 1}, {"name": "alloy", "choices": ["a", "b", "c"]}
+    create(server.stub, name="old", variables=[width, alloy])
+    work(server.stub, "old")
+    narrower = [{"name": "Alloy", "choices": ["c", "a"]}, {**width, "max": 0.5}]
+    create(server.stub, name="new", variables=narrower, objectives=[{"name": "f2"}])
+    assert refusal(lambda: import_rows(server.stub, "new", source_job="old"))[1].startswith("trial ")
+    import_rows(server.stub, "new", source_job="old", skip_invalid=True)
+    expected = [
+        ([{2: 0, 0: 1}[trial.variables[1]], trial.variables[0]], [trial.objectives[1]])
+        for trial in history(server.stub, "old")
+        if trial.variables[0] <= 0.5 and trial.variables[1] != 1
+    ]
+    imported = history(server.stub, "new")
+    assert [(t.variables, t.objectives) for t in imported] == expected
+    assert {trial.origin for trial in imported} == {job_pb.TRIAL_ORIGIN_IMPORTED}

@@ -1,0 +1,1 @@
+oomoga_test(jobs_test oomoga_jobs)

@@ -1,0 +1,1 @@
+oomoga_test(storage_test oomoga_storage)
