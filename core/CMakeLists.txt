@@ -7,3 +7,6 @@ target_link_libraries(oomoga_core
   PUBLIC absl::statusor absl::strings absl::str_format absl::flat_hash_map absl::flat_hash_set
          absl::btree
   PRIVATE Eigen3::Eigen hwy::hwy)
+if(OOMOGA_SANITIZE)
+  target_compile_options(oomoga_core PRIVATE -O1)
+endif()

@@ -80,7 +80,9 @@ async def streams(server, _folder):
 
 def long_job(server, _folder):
     name, tenths = drive(server, "ask", 100, 1000000)
-    print(f"1,000,000 trials: first tenth {tenths[0]:.2f} s, last {tenths[-1]:.2f} s; {usage(server)}")
+    print(
+        f"1,000,000 trials: first tenth {tenths[0]:.2f} s, last {tenths[-1]:.2f} s; {usage(server)}"
+    )
     server.stub.ExtendJob(pb.ExtendJobRequest(job=name, evaluations=1050000))
     numbers(BIN / "service_load", server.address, name, "ask", 100, 50000)
     server.kill()

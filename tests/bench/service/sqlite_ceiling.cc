@@ -17,7 +17,9 @@ int main(int argc, char** argv) {
     std::cerr << sqlite3_errmsg(db) << '\n';
     std::exit(1);
   };
-  const auto run = [&](const char* sql) { check(sqlite3_exec(db, sql, nullptr, nullptr, nullptr)); };
+  const auto run = [&](const char* sql) {
+    check(sqlite3_exec(db, sql, nullptr, nullptr, nullptr));
+  };
   check(sqlite3_open(argv[1], &db));
   run("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
       "CREATE TABLE trials (job, id, state, data, PRIMARY KEY (job, id)) WITHOUT ROWID");

@@ -37,7 +37,9 @@ def record(receipts):
 
 def by_calls():
     while True:
-        record(stub.Tell(service_pb2.TellRequest(job=job, results=unacknowledged.values())).receipts)
+        record(
+            stub.Tell(service_pb2.TellRequest(job=job, results=unacknowledged.values())).receipts
+        )
         reply = stub.Ask(service_pb2.AskRequest(job=job, count=2))
         if reply.job_over:
             return

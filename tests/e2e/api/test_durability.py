@@ -39,7 +39,9 @@ def test_random_kills_lose_and_repeat_nothing(server, tmp_path):
     stubs.generate(tmp_path)
     log = tmp_path / "acknowledged"
     log.touch()
-    job = create(server.stub, evaluations=0, generations=10**9, lease={"seconds": 1}, max_attempts=999)
+    job = create(
+        server.stub, evaluations=0, generations=10**9, lease={"seconds": 1}, max_attempts=999
+    )
 
     def start_worker(number):
         script = Path(__file__).with_name("crash_worker.py")
@@ -52,7 +54,9 @@ def test_random_kills_lose_and_repeat_nothing(server, tmp_path):
     try:
         for kill in range(KILLS):
             size = log.stat().st_size
-            wait_until(lambda n=size: log.stat().st_size > n or status(server.stub, job).stop_reason)
+            wait_until(
+                lambda n=size: log.stat().st_size > n or status(server.stub, job).stop_reason
+            )
             time.sleep(chance.uniform(0, 0.15))
             server.restart()
             if kill == KILLS - 3:

@@ -36,7 +36,9 @@ def test_maximized_objectives_keep_the_users_sign(server):
 
 @pytest.mark.parametrize("objectives", [2, 10])
 def test_hypervolume_never_falls_and_is_marked_when_estimated(server, objectives):
-    job = create(server.stub, variables=box(objectives), objectives=[{}] * objectives, evaluations=500)
+    job = create(
+        server.stub, variables=box(objectives), objectives=[{}] * objectives, evaluations=500
+    )
     work(server.stub, job, 5, lambda x: [value / (sum(x) + 1e-9) for value in x])
     indicators = final_update(server.stub, job).job.status.indicators
     assert indicators.hypervolume_is_estimate == (objectives == 10)
@@ -143,7 +145,9 @@ def test_importing_a_job_with_other_bounds_order_and_choices(server):
     work(server.stub, "old")
     narrower = [{"name": "Alloy", "choices": ["c", "a"]}, {**width, "max": 0.5}]
     create(server.stub, name="new", variables=narrower, objectives=[{"name": "f2"}])
-    assert refusal(lambda: import_rows(server.stub, "new", source_job="old"))[1].startswith("trial ")
+    assert refusal(lambda: import_rows(server.stub, "new", source_job="old"))[1].startswith(
+        "trial "
+    )
     import_rows(server.stub, "new", source_job="old", skip_invalid=True)
     expected = [
         ([{2: 0, 0: 1}[trial.variables[1]], trial.variables[0]], [trial.objectives[1]])

@@ -154,13 +154,15 @@ class JobManagerTest : public testing::Test {
     }
     EXPECT_EQ(page.trials_size(), count);
     EXPECT_EQ(points.size(), count);
-    const auto described = Call<v1::GetJobResponse>(&JobManager::GetJob, For<v1::GetJobRequest>(job));
+    const auto described =
+        Call<v1::GetJobResponse>(&JobManager::GetJob, For<v1::GetJobRequest>(job));
     EXPECT_EQ(described.job().status().completed(), count);
   }
 
   void AgeCheckpoint(int64_t key) {
     Checkpoint checkpoint;
-    checkpoint.ParseFromString(store_.ReadAttachment(key, storage::Attachment::kCheckpoint).value());
+    checkpoint.ParseFromString(
+        store_.ReadAttachment(key, storage::Attachment::kCheckpoint).value());
     ASSERT_EQ(checkpoint.version(), core::kStateVersion);
     checkpoint.set_version(core::kStateVersion - 1);
     const storage::JobWrite write{
@@ -246,7 +248,8 @@ TEST_F(JobManagerTest, IdleJobsLeaveMemoryAndComeBack) {
   Create("a", absl::StrCat(kSpec, "evaluations: 60"));
   for (const int rounds : {10, 100}) {
     Work("a", "w", rounds);
-    while (jobs_->stats().loaded_jobs > 0) std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    while (jobs_->stats().loaded_jobs > 0)
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
   ExpectDistinctCompletedTrials("a", 60);
 }

@@ -38,7 +38,8 @@ TEST(SpecTest, AnErrorGivesTheFieldTheValueAndTheRule) {
       {"variables {choices: ['a', 'a']}", ".choices[1] = \"a\": is repeated"},
       {"variables {choices: 'a' max: 1}", ".choices = set: give just one of"},
       {"variables {numeric_choices: [1, 1]}", ".numeric_choices[1] = 1: is repeated"},
-      {"objectives {name: 'X1'}", "objectives[1].name = \"X1\": is already the name of variables[0]"},
+      {"objectives {name: 'X1'}",
+       "objectives[1].name = \"X1\": is already the name of variables[0]"},
       {"objectives {name: 'a\\nb'}", "name = \"a\\nb\": must not contain control characters"},
       {"constraints {}", "constraints[0](c1).max = unset: a constraint needs min, max or both"},
       {"linear_constraints {terms {variable: 'y'} max: 1}", "\"y\": must name a numeric variable"},
@@ -74,11 +75,12 @@ TEST(SpecTest, TheLimitsAreExact) {
 // Sets a random field, at any depth, to an awkward value.
 void Mutate(Message& message, core::Random& random) {
   using Limits = std::numeric_limits<double>;
-  const double numbers[] = {0,   -0.0,  1,    -1,     0.1,           3,
-                            1e9, 1e-12, 1e15, -1e308, Limits::max(), Limits::denorm_min(),
+  const double numbers[] = {0,   -0.0,    1,    -1,     0.1,           3,
+                            1e9, 1e-12,   1e15, -1e308, Limits::max(), Limits::denorm_min(),
                             NAN, INFINITY};
   const int32_t counts[] = {0, 1, 2, 3, 5, 30, -1, 10001, INT32_MAX, INT32_MIN};
-  const char* texts[] = {"", "x1", "X2", "f1", " a", "<b>", "UF9", "wfg3", "DTLZ2", "oomoga", "sbx"};
+  const char* texts[] = {"",    "x1",   "X2",    "f1",     " a", "<b>",
+                         "UF9", "wfg3", "DTLZ2", "oomoga", "sbx"};
   const auto pick = [&](const auto& values) { return values[random.Index(std::size(values))]; };
   const auto* descriptor = message.GetDescriptor();
   const auto* field = descriptor->field(static_cast<int>(random.Index(descriptor->field_count())));
@@ -89,7 +91,8 @@ void Mutate(Message& message, core::Random& random) {
     case FieldDescriptor::CPPTYPE_MESSAGE: {
       if (!list) return Mutate(*fields.MutableMessage(&message, field), random);
       const int size = fields.FieldSize(message, field);
-      if (size == 0 || random.Chance(0.1)) return Mutate(*fields.AddMessage(&message, field), random);
+      if (size == 0 || random.Chance(0.1))
+        return Mutate(*fields.AddMessage(&message, field), random);
       const auto index = static_cast<int>(random.Index(size));
       return Mutate(*fields.MutableRepeatedMessage(&message, field, index), random);
     }
