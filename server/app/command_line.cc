@@ -35,7 +35,8 @@ CLI::Validator Between(double min, double max) {
 // Declares the flags of one command, each with its environment variable.
 class Flags {
  public:
-  Flags(CLI::App& app, bool use_environment) : app_(app), use_environment_(use_environment) {}
+  explicit Flags(CLI::App& app, bool use_environment = true)
+      : app_(app), use_environment_(use_environment) {}
 
   void Group(std::string name) { group_ = std::move(name); }
 
@@ -134,39 +135,44 @@ void DeclareServer(Flags& flags, ServerOptions& options, LogOptions& log) {
       ->check(Between(1, 3600));
 }
 
-CLI::App& Subcommand(CLI::App& app, Invocation& invocation, Command command,
-                     const std::string& name, const std::string& help) {
-  return *app.add_subcommand(name, help)->callback([&invocation, command] {
-    invocation.command = command;
-  });
+void DeclareCredentials(CLI::App& app, ToolOptions& options) {
+  app.add_option("DIR", options.destination, "Files that are there are kept")->required();
+  app.add_option("--host", options.hosts,
+                 "A name or IP address by which clients reach the server, besides localhost; "
+                 "may be repeated")
+      ->allow_extra_args(false);
+}
+
+void DeclareHealth(CLI::App& app, ToolOptions& options) {
+  Flags(app).Value("listen", "ADDR", options.listen, "The server's address");
+  app.add_flag("--accept-standby", options.accept_standby, "Exit with 0 for a standby too");
+}
+
+void DeclareBackup(CLI::App& app, ToolOptions& options) {
+  Flags(app).Value("data", "DIR", options.data, "The folder")->required();
+  app.add_option("DESTINATION", options.destination, "A new folder")->required();
+}
+
+void DeclareMigrate(CLI::App& app, ToolOptions& options) {
+  Flags(app).Value("data", "DIR", options.data, "The folder, which is kept")->required();
+  Flags(app).Value("database", "URL", options.database, "A database without jobs")->required();
 }
 
 void DeclareSubcommands(CLI::App& app, Invocation& invocation) {
-  CLI::App& credentials = Subcommand(app, invocation, Command::kCredentials, "credentials",
-                                     "Make tokens and a self-signed certificate for --credentials");
-  credentials.add_option("DIR", invocation.destination, "Files that are there are kept")
-      ->required();
-  credentials
-      .add_option("--host", invocation.hosts,
-                  "A name or IP address by which clients reach the server, besides localhost; "
-                  "may be repeated")
-      ->allow_extra_args(false);
-
-  CLI::App& health = Subcommand(app, invocation, Command::kHealth, "health",
-                                "Exit with 0 if the server at --listen is serving");
-  Flags(health, true).Value("listen", "ADDR", invocation.server.listen, "The server's address");
-  health.add_flag("--accept-standby", invocation.accept_standby, "Exit with 0 for a standby too");
-
-  CLI::App& backup = Subcommand(app, invocation, Command::kBackup, "backup",
-                                "Copy a data folder, even while a server uses it");
-  Flags(backup, true).Value("data", "DIR", invocation.server.data, "The folder")->required();
-  backup.add_option("DESTINATION", invocation.destination, "A new folder")->required();
-
-  CLI::App& migrate = Subcommand(app, invocation, Command::kMigrate, "migrate",
-                                 "Copy the jobs of a stopped server to PostgreSQL");
-  Flags flags(migrate, true);
-  flags.Value("data", "DIR", invocation.server.data, "The folder, which is kept")->required();
-  flags.Value("database", "URL", invocation.server.database, "A database without jobs")->required();
+  const auto add = [&](const char* name, Command command, auto* declare, const char* help) {
+    CLI::App* subcommand = app.add_subcommand(name, help);
+    // Not sooner: CLI11 applies the variables of subcommands that were not chosen, too.
+    subcommand->preparse_callback([&invocation, subcommand, command, declare](size_t) {
+      invocation.command = command;
+      declare(*subcommand, invocation.tool);
+    });
+  };
+  add("credentials", Command::kCredentials, DeclareCredentials,
+      "Make tokens and a self-signed certificate for --credentials");
+  add("health", Command::kHealth, DeclareHealth, "Exit with 0 if the server is serving");
+  add("backup", Command::kBackup, DeclareBackup, "Copy a data folder, even while a server uses it");
+  add("migrate", Command::kMigrate, DeclareMigrate,
+      "Copy the jobs of a stopped server to PostgreSQL");
 }
 
 // A store on the command line overrides the other kind in the environment, such as the image's.
@@ -198,7 +204,11 @@ std::variant<Invocation, int> ParseCommandLine(int argc, const char* const* argv
   DeclareSubcommands(app, invocation);
   try {
     app.parse(argc, argv);
-    if (invocation.command == Command::kServe) ChooseStore(given, invocation.server);
+    if (invocation.command == Command::kServe) {
+      ChooseStore(given, invocation.server);
+    } else if (argv[1] != app.get_subcommands().front()->get_name()) {
+      throw CLI::ValidationError("a subcommand's flags go after its name");
+    }
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kExitUsage;
   }

@@ -26,7 +26,7 @@ absl::Status Serve(const ServerOptions& options) {
   spdlog::info("stopping: {}", AwaitStop(options.exit_with_stdin));
   server->Stop();
   spdlog::info("stopped");
-  ExitNow(0);
+  ExitNow(0);  // While `server` still lives.
 }
 
 absl::Status BackUp(const std::string& data, const std::string& destination) {
@@ -69,20 +69,20 @@ absl::Status Migrate(const std::string& data, const std::string& database) {
 }
 
 absl::Status Run(const Invocation& invocation) {
-  const ServerOptions& options = invocation.server;
+  const ToolOptions& options = invocation.tool;
   switch (invocation.command) {
     case Invocation::Command::kBackup:
-      return BackUp(options.data, invocation.destination);
+      return BackUp(options.data, options.destination);
     case Invocation::Command::kCredentials:
-      return WriteCredentials(invocation.destination, invocation.hosts);
+      return WriteCredentials(options.destination, options.hosts);
     case Invocation::Command::kHealth:
-      return CheckHealth(options.listen, invocation.accept_standby);
+      return CheckHealth(options.listen, options.accept_standby);
     case Invocation::Command::kMigrate:
       return Migrate(options.data, options.database);
     case Invocation::Command::kServe:
       break;
   }
-  return Serve(options);
+  return Serve(invocation.server);
 }
 
 int ExitCode(const absl::Status& status) {

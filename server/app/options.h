@@ -8,6 +8,7 @@
 namespace oomoga::app {
 
 inline constexpr size_t kMebibyte = size_t{1} << 20;
+inline constexpr char kDefaultAddress[] = "127.0.0.1:50051";
 
 struct Limits {
   size_t max_jobs = 10000;
@@ -34,7 +35,7 @@ struct SecurityOptions {
 };
 
 struct ServerOptions {
-  std::string listen = "127.0.0.1:50051";
+  std::string listen = kDefaultAddress;
   std::string http;
   std::string data;
   std::string database;
@@ -56,6 +57,16 @@ struct LogOptions {
   std::string format = "text";
 };
 
+// Each subcommand has some of these.
+struct ToolOptions {
+  std::string listen = kDefaultAddress;
+  std::string data;
+  std::string database;
+  std::string destination;
+  std::vector<std::string> hosts;
+  bool accept_standby = false;
+};
+
 // What the command line asks for.
 struct Invocation {
   enum class Command { kServe, kBackup, kCredentials, kHealth, kMigrate };
@@ -63,10 +74,7 @@ struct Invocation {
   Command command = Command::kServe;
   ServerOptions server;
   LogOptions log;
-  // Where `backup` and `credentials` write.
-  std::string destination;
-  std::vector<std::string> hosts;
-  bool accept_standby = false;
+  ToolOptions tool;
 };
 
 }  // namespace oomoga::app
