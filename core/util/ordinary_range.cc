@@ -1,17 +1,34 @@
 #include "core/util/ordinary_range.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace oomoga::core {
 namespace {
 
-// How many times wider than the values below it a gap must be. Few values say little about their
-// range, and a converged cluster at the minimum must not make penalties of all the rest.
-constexpr double kGap = 100;
-constexpr double kGapAfterFew = 1e5;
-constexpr size_t kFew = 4;
-constexpr size_t kLeastShareInverse = 4;
+// How many times wider than the values below it a gap must be, to suggest or to prove a penalty.
+constexpr double kWideGap = 100;
+constexpr double kVastGap = 1e5;
+// Below a gap this wide may lie mere rounding errors about 0, such as cos(pi / 2).
+constexpr double kRoundingGap = 1e11;
+// Where the gaps leave doubt, only a value that a person might pick as huge is a penalty.
+constexpr double kHuge = 999;
+
+// Whether the distinct ascending values from `first` on are penalties.
+bool ArePenalties(const std::vector<double>& values, size_t first) {
+  const double below = values[first - 1] / 2 - values.front() / 2;
+  const double gap = values[first] / 2 - values[first - 1] / 2;
+  // Few values say little about their range.
+  if (!(gap / (first < 4 ? kVastGap : kWideGap) > below)) return false;
+  const bool huge = std::abs(values[first]) >= kHuge;
+  const bool like_rounding = gap / kRoundingGap > below + std::abs(values.front());
+  if (like_rounding && !huge) return false;
+  const bool few = values.size() - first <= values.size() / 4;
+  const bool alike =
+      values[(first + values.size() - 1) / 2] / 2 - values[first] / 2 < gap / kWideGap;
+  return few || alike || (huge && gap / kVastGap > below && !like_rounding);
+}
 
 }  // namespace
 
@@ -24,14 +41,11 @@ double Range::Scale(double value, double limit) const {
 Range OrdinaryRange(std::vector<double> values) {
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
-  const double low = values.front();
-  for (size_t i = std::max<size_t>(2, values.size() / kLeastShareInverse); i < values.size(); ++i) {
-    const double gap = values[i] / 2 - values[i - 1] / 2;
-    if (gap / (i < kFew ? kGapAfterFew : kGap) > values[i - 1] / 2 - low / 2) {
-      return {low, values[i - 1]};
-    }
+  // A converged cluster at the minimum must not make penalties of all the rest.
+  for (size_t i = std::max<size_t>(2, values.size() / 4); i < values.size(); ++i) {
+    if (ArePenalties(values, i)) return {values.front(), values[i - 1]};
   }
-  return {low, values.back()};
+  return {values.front(), values.back()};
 }
 
 std::vector<Range> OrdinaryRanges(const Matrix& points) {

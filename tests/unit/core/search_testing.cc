@@ -67,7 +67,8 @@ std::vector<Trial> Drive(Search& search, const Simulator& simulator, size_t coun
 
 std::vector<NamedOptions> EveryOptimizer() {
   return {{"Published", {.algorithm = Algorithm::kOomoga}},
-          {"Plus", {.surrogate = SurrogateMode::kOff}}};
+          {"Plus", {.surrogate = SurrogateMode::kOff}},
+          {"Surrogate", {.surrogate = SurrogateMode::kOn}}};
 }
 
 }  // namespace oomoga::core

@@ -1,0 +1,233 @@
+#include "core/optimizers/surrogate/acquisition.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <numeric>
+#include <utility>
+
+#include "core/selection/metrics.h"
+
+namespace oomoga::core::surrogate {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// The means of the upper eight of sixteen equally likely slices of the standard normal.
+constexpr std::array<double, kSamples / 2> kNormalScores = {0.078, 0.237, 0.403, 0.580,
+                                                            0.778, 1.013, 1.326, 1.968};
+
+// No prediction is trusted to beat the best result by more than this many ranges.
+constexpr double kLargestLeap = 1;
+// Scaled objectives are limited to this, so that volumes stay finite.
+constexpr double kFarthest = 1e6;
+
+Samples ShuffledNormalScores(double width, Random& random) {
+  Samples scores = {};
+  for (size_t s = 0; s < kSamples; ++s) {
+    scores[s] = (s % 2 == 0 ? width : -width) * kNormalScores[s / 2];
+    std::swap(scores[s], scores[random.Index(s + 1)]);
+  }
+  return scores;
+}
+
+// Of the standard normal distribution function. It keeps its slope far into the tail, which guides
+// the search where no point is likely to be feasible.
+double LogChanceBelow(double z) {
+  if (z > 7) return 0;
+  if (z > -25) return std::log(std::erfc(-z / std::numbers::sqrt2) / 2);
+  return -z * z / 2 - std::log(-z * std::sqrt(2 * std::numbers::pi));
+}
+
+// The rows that are still non-dominated once each objective has gained a share of the others.
+Matrix Tilted(Matrix front, double tilt) {
+  for (size_t row = 0; row < front.rows(); ++row) {
+    const double sum = std::accumulate(front[row].begin(), front[row].end(), 0.0);
+    for (double& value : front[row]) value += tilt * (sum - value);
+  }
+  const std::vector<size_t> elitism = ElitismMetric(front);
+  std::vector<size_t> kept;
+  for (size_t row = 0; row < front.rows(); ++row) {
+    if (elitism[row] == 1) kept.push_back(row);
+  }
+  return front.Select(kept);
+}
+
+std::vector<size_t> AllRows(const Features& features) {
+  std::vector<size_t> rows(features.declared.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
+
+}  // namespace
+
+Acquisition::Acquisition(Models models, const History& history, const Standings& standings,
+                         const Features& pending, Random& random)
+    : models_(std::move(models)),
+      least_violation_(TotalViolation(history.constraints()[standings.order.front()],
+                                      standings.violation_scales)) {
+  const double width = random.Chance(0) ? 0.1 : 1;
+  for (size_t j = 0; j < std::max(models_.objectives.size(), models_.constraints.size()); ++j) {
+    draws_.push_back(ShuffledNormalScores(width, random));
+  }
+  const auto modelled = [&](const Matrix& all, Matrix part) {
+    for (size_t row = 0; row < all.rows(); ++row) {
+      part.Resize(part.rows() + 1);
+      for (size_t j = 0; j < part.cols(); ++j)
+        part[part.rows() - 1][j] = all[row][models_.columns[j]];
+    }
+    return part;
+  };
+  Matrix front = modelled(history.front(), Anticipate(pending));
+  has_front_ = !front.empty();
+  // The chance of feasibility alone explores well, but gives up on a problem with no solution.
+  seeks_less_violation_ = !has_front_ && random.Chance(0.5);
+  if (!has_front_ || models_.objectives.empty()) return;
+  PrepareFront(
+      std::move(front),
+      modelled(history.objectives().Select(standings.usable), Matrix(0, models_.columns.size())),
+      random);
+}
+
+bool Acquisition::informative() const {
+  return has_front_ ? front_gain_.has_value() : !models_.constraints.empty();
+}
+
+Matrix Acquisition::Anticipate(const Features& pending) {
+  std::vector<size_t> rows = AllRows(pending);
+  std::vector<double> violations(rows.size());
+  for (const auto* limits : {&models_.constraints, &models_.failure}) {
+    for (const GaussianProcess& model : *limits) {
+      const std::vector<Belief> beliefs = model.Predict(pending, rows);
+      for (const size_t row : rows)
+        violations[row] += std::max(model.warp().Invert(beliefs[row].mean), 0.0);
+    }
+  }
+  for (const double violation : violations)
+    least_violation_ = std::min(least_violation_, violation);
+  std::erase_if(rows, [&](size_t row) { return violations[row] > 0; });
+
+  Matrix objectives(rows.size(), models_.objectives.size());
+  for (size_t j = 0; j < objectives.cols(); ++j) {
+    const GaussianProcess& model = models_.objectives[j];
+    const std::vector<Belief> beliefs = model.Predict(pending, rows);
+    for (size_t i = 0; i < rows.size(); ++i) {
+      objectives[i][j] = std::clamp(model.warp().Invert(beliefs[i].mean), -1e200, 1e200);
+    }
+  }
+  return objectives;
+}
+
+void Acquisition::PrepareFront(Matrix front, const Matrix& objectives, Random& random) {
+  const auto size = static_cast<double>(front.rows());
+  const bool respect_floors = random.Chance(0.8);
+  const std::vector<Range> extents = OrdinaryRanges(front);
+  std::vector<double> values(objectives.rows());
+  for (size_t j = 0; j < front.cols(); ++j) {
+    for (size_t row = 0; row < values.size(); ++row) values[row] = objectives[row][j];
+    const double early = EarlyMedian(values);
+    std::ranges::sort(values);
+    // A young front is narrower than the true one, so the other results have a say in the scale.
+    const auto [low, high] = extents[j];
+    const double youth = std::min(1.0, std::pow(4 / size, 2));
+    Range range = {low, std::max({high, values[values.size() / 2], std::lerp(low, early, youth)})};
+    if (!(range.high > low)) range.high = low + (values.back() - values.front());
+    ranges_.push_back(range);
+    for (size_t row = 0; row < front.rows(); ++row)
+      front[row][j] = range.Scale(front[row][j], kFarthest);
+
+    // A least value that several results share is probably the least possible. Without this, the
+    // models' small doubts promise gains all along the face of the box that attains it.
+    const bool shared =
+        values.size() > 2 && range.Scale(values[2], 1) - range.Scale(values[0], 2) < 1e-9;
+    floors_.push_back(shared && respect_floors ? range.Scale(values[0], kLargestLeap)
+                                               : -kLargestLeap);
+  }
+
+  const bool extend = random.Chance(0.2);
+  tilt_ = extend ? 0 : 0.05;
+  const double margin = extend ? 1 : std::clamp(2 / size, 0.1, 1.0);
+  front = Tilted(std::move(front), tilt_);
+  std::vector<double> reference;
+  for (const Range& range : OrdinaryRanges(front)) reference.push_back(range.high + margin);
+  front_gain_.emplace(std::move(front), reference);
+}
+
+std::vector<double> Acquisition::Score(const Features& features,
+                                       std::span<const double> bars) const {
+  std::vector<size_t> rows = AllRows(features);
+  std::vector<double> scores(rows.size());
+  if (front_gain_) AddFrontGains(features, rows, scores);
+  if (seeks_less_violation_) AddViolationGains(features, rows, scores);
+
+  const auto add_chances = [&](const GaussianProcess& model, double power) {
+    std::erase_if(rows, [&](size_t row) {
+      if (scores[row] > bars[row]) return false;
+      scores[row] = -kInfinity;
+      return true;
+    });
+    const std::vector<Belief> beliefs = model.Predict(features, rows);
+    const double limit = model.warp().Apply(0);
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const double deviation =
+          std::sqrt(beliefs[i].deviation * beliefs[i].deviation + model.noise_variance());
+      scores[rows[i]] += power * LogChanceBelow((limit - beliefs[i].mean) / deviation);
+    }
+  };
+  for (const GaussianProcess& model : models_.failure) add_chances(model, 4);
+  if (!seeks_less_violation_) {
+    for (const GaussianProcess& model : models_.constraints) add_chances(model, 1);
+  }
+  for (double& score : scores) {
+    if (std::isnan(score)) score = -kInfinity;
+  }
+  return scores;
+}
+
+void Acquisition::AddFrontGains(const Features& features, std::span<const size_t> rows,
+                                std::span<double> scores) const {
+  std::vector<std::vector<Belief>> beliefs;
+  beliefs.reserve(models_.objectives.size());
+  for (const GaussianProcess& model : models_.objectives)
+    beliefs.push_back(model.Predict(features, rows));
+  std::vector<Samples> samples(beliefs.size());
+  for (const size_t row : rows) {
+    for (size_t j = 0; j < samples.size(); ++j) {
+      const auto [mean, deviation] = beliefs[j][row];
+      for (size_t s = 0; s < kSamples; ++s) {
+        const double value = models_.objectives[j].warp().Invert(mean + deviation * draws_[j][s]);
+        samples[j][s] = std::max(ranges_[j].Scale(value, kFarthest), floors_[j]);
+      }
+    }
+    Samples sums = {};
+    for (const Samples& x : samples)
+      for (size_t s = 0; s < kSamples; ++s) sums[s] += x[s];
+    for (Samples& x : samples)
+      for (size_t s = 0; s < kSamples; ++s) x[s] += tilt_ * (sums[s] - x[s]);
+    scores[row] += std::log(front_gain_->Expected(samples));
+  }
+}
+
+void Acquisition::AddViolationGains(const Features& features, std::span<const size_t> rows,
+                                    std::span<double> scores) const {
+  std::vector<Samples> violations(rows.size());
+  for (size_t j = 0; j < models_.constraints.size(); ++j) {
+    const GaussianProcess& model = models_.constraints[j];
+    const std::vector<Belief> beliefs = model.Predict(features, rows);
+    for (const size_t row : rows) {
+      for (size_t s = 0; s < kSamples; ++s) {
+        const double warped = beliefs[row].mean + beliefs[row].deviation * draws_[j][s];
+        violations[row][s] += std::max(model.warp().Invert(warped), 0.0);
+      }
+    }
+  }
+  for (const size_t row : rows) {
+    double gain = 0;
+    for (const double violation : violations[row])
+      gain += std::max(least_violation_ - violation, 0.0);
+    scores[row] += std::log(gain);
+  }
+}
+
+}  // namespace oomoga::core::surrogate

@@ -1,0 +1,39 @@
+#ifndef OOMOGA_CORE_OPTIMIZERS_SURROGATE_SHAPE_H_
+#define OOMOGA_CORE_OPTIMIZERS_SURROGATE_SHAPE_H_
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "core/optimizers/surrogate/features.h"
+#include "core/util/bytes.h"
+
+namespace oomoga::core::surrogate {
+
+// The hyperparameters of one output's Gaussian process.
+struct Shape {
+  // The prior's most likely shape.
+  explicit Shape(size_t dimensions);
+
+  double length_scale(size_t dimension) const;
+  // As in Covariance.
+  double interaction() const;
+  // The variance of a result about the smooth trend, as a share of the trend's.
+  double noise() const;
+
+  void Save(ByteWriter& out) const;
+  [[nodiscard]] bool Load(ByteReader& in);
+
+  // The logarithms of the length scales, of the odds of the interaction, and of the noise.
+  std::vector<double> parameters;
+  // Which view of the features to use.
+  bool use_logarithms = false;
+};
+
+// Raises the shape's posterior density, given a value for each row, in a bounded number of steps.
+void TuneShape(const FeatureMap& map, const Features& features, std::span<const double> values,
+               Shape& shape);
+
+}  // namespace oomoga::core::surrogate
+
+#endif  // OOMOGA_CORE_OPTIMIZERS_SURROGATE_SHAPE_H_
