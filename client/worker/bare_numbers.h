@@ -21,30 +21,34 @@ class BareNumbers {
 
   void AddLine(std::string_view line);
 
-  bool found() const { return count_ > 0; }
+  bool found() const { return count_ > 0 || !fault_.ok(); }
   // Only blank lines have followed the numbers.
   bool at_end() const { return in_block_; }
 
   absl::StatusOr<std::vector<double>> Values() const;
 
  private:
-  using Fields = std::vector<std::string_view>;
-
-  bool AddTableRow(const Fields& fields);
-  void ReadHeader(const Fields& fields);
+  void Accept(std::vector<double> numbers);
+  // Returns false if the line is no row under the latest header.
+  bool AddTableRow(std::string_view line);
+  // Takes any line that is not one of numbers.
+  void ReadHeader(std::string_view line);
 
   const Readings& readings_;
-  // The column of each output, and the number of columns, in the latest header.
-  std::vector<size_t> columns_;
+  // Of the latest header. `columns_` has each output's, or is empty if one is missing.
+  char delimiter_ = ' ';
   size_t width_ = 0;
+  std::vector<size_t> columns_;
+  // Set if the header shows that the numbers below it are not in the declared order.
+  std::string misleading_header_;
 
   bool in_block_ = false;
   // The block's first numbers, and how many it has in all.
   std::vector<double> block_;
   size_t count_ = 0;
   std::vector<double> last_line_;
-  // The block's last line, if its commas may be decimal commas.
-  std::string doubtful_;
+  // What is wrong with the last line. An earlier one must not stand in for it.
+  absl::Status fault_;
 };
 
 }  // namespace oomoga::worker

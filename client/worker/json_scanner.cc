@@ -17,7 +17,7 @@ bool IsQuote(char c) { return c == '"' || c == '\''; }
 bool EndsWord(char c) { return c == ',' || c == '}' || c == ']' || absl::ascii_isspace(c); }
 
 std::string Unescape(const std::string& raw) {
-  const std::string text = Decode(raw);
+  std::string text = Decode(raw);
   if (text.find('\\') == std::string::npos) return text;
   const nlohmann::json json = nlohmann::json::parse('"' + text + '"', nullptr, false);
   return json.is_string() ? json.get<std::string>() : text;
@@ -27,7 +27,8 @@ std::string Unescape(const std::string& raw) {
 
 void JsonScanner::Feed(std::string_view text) {
   for (size_t at = 0; at < text.size(); ++at) {
-    if (state_ == State::kOutside && (at = text.find('{', at)) == std::string_view::npos) return;
+    if (state_ == State::kOutside) at = text.find('{', at);
+    if (at == std::string_view::npos) return;
     if (!Step(text[at])) {
       Abandon();
       if (text[at] == '{') Open('{');

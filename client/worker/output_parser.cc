@@ -147,7 +147,7 @@ void OutputParser::EndLine() {
     line_ = Decode(WithoutEscapes(line_));
   }
   ReadPairs(line_, readings_);
-  bare_.AddLine(TrimStart(TrimEnd(line_)));
+  bare_.AddLine(line_);
   line_.clear();
   line_too_long_ = false;
 }

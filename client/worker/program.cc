@@ -62,12 +62,12 @@ absl::Status CheckInterpreter(const fs::path& file, std::string_view line,
 
 absl::StatusOr<fs::path> FindProgram(const std::string& command, const fs::path& start,
                                      const std::vector<std::string>& search_path) {
-  const fs::path here = (start / command).lexically_normal();
+  fs::path here = (start / command).lexically_normal();
   const bool is_path = absl::StrContains(command, '/');
   if (is_path && fs::exists(StatusOf(here))) return here;
   if (!is_path) {
     for (const std::string& folder : search_path) {
-      if (const fs::path file = fs::path(folder) / command; IsExecutable(file)) return file;
+      if (fs::path file = fs::path(folder) / command; IsExecutable(file)) return file;
     }
   }
   std::string reason = is_path ? "there is no such file" : "it is not on the PATH";

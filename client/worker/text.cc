@@ -148,7 +148,7 @@ std::string WithoutEscapes(std::string_view text) {
 }
 
 std::string PrintableStart(std::string_view bytes, size_t limit) {
-  const std::string text = Printable(bytes);
+  std::string text = Printable(bytes);
   if (text.size() <= limit) return text;
   while (limit > 0 && IsContinuation(text[limit])) --limit;
   return text.substr(0, limit) + "...";
@@ -161,7 +161,7 @@ void Tail::Feed(std::string_view bytes) {
 }
 
 std::string Tail::Finish(size_t limit) {
-  const std::string text = Printable(end_ + decoder_.Feed({}, true));
+  std::string text = Printable(end_ + decoder_.Feed({}, true));
   if (text.size() <= limit) return text;
   return "..." +
          std::string(std::find_if_not(text.end() - limit, text.end(), IsContinuation), text.end());

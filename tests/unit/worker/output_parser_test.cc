@@ -87,6 +87,9 @@ TEST(OutputParser, ReadsEveryForm) {
            "mass = 9\n1.5 1500\n",
            "\"stress\",\"id\",\"mass\"\r\n9,a,9\r\n1500,b,1.5\r\n",
            "# stress mass\n------ ----\n1500 1.5\n",
+           "stress [MPa],,wall time,mass (kg)\n1500,,,1.5\n",
+           "stress\t\tmass\n1500\t1.5\ntook 3\n",
+           "1.5 1500\n**********\n",
            "computing stress and mass\n1.5 1500\n",
        }) {
     EXPECT_EQ(Parse(text), "1.5 1500") << text;
@@ -119,7 +122,11 @@ TEST(OutputParser, SaysWhyThereIsNoResult) {
       {"mass: 1,234.5\nstress: 2", "cannot read \"1,234.5\""},
       {"mass = 1 234.5\nstress = 2", "cannot read \"1 234.5\""},
       {"1,5\n2,5\n", "cannot read \"2,5\" as numbers"},
-      {"mass;stress\n1,5;2\n", "cannot read \"1,5;2\""},
+      {"mass;stress\n1,5;2\n", "cannot read \"1,5\" as mass"},
+      {"1,5;2\n", "cannot read \"1,5;2\""},
+      {"mass,stress\n9,9\n1,\n", "cannot read \"\" as stress"},
+      {"9 9\n1.5 *******\n", "cannot read \"*******\" as a number"},
+      {"sigma,mass\n1500,1.5\n", "the header \"sigma,mass\" is in another order"},
       {"1", "found 1 number, expected 2 (mass, stress)"},
       {"1\n2\n3\n", "found 3 numbers, expected 2"},
   };
