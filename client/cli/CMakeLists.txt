@@ -4,7 +4,7 @@ oomoga_sources(sources commands input output session text)
 add_library(oomoga_cli STATIC ${sources})
 target_link_libraries(oomoga_cli
   PUBLIC oomoga_client absl::strings
-  PRIVATE oomoga_worker absl::str_format yaml-cpp)
+  PRIVATE oomoga_worker absl::str_format gRPC::gpr yaml-cpp)
 
 add_executable(oomoga main.cc command_line.cc)
 target_compile_definitions(oomoga PRIVATE OOMOGA_VERSION="${PROJECT_VERSION}")

@@ -198,6 +198,7 @@ absl::StatusOr<Outcome> Client::WatchJob(
     const CallOptions& call) const {
   Outcome outcome;
   const auto consume = [&](v1::WatchJobResponse& update) {
+    transport_->MarkReached();
     if (update.job().has_spec()) outcome.job = update.job();
     if (update.job().has_status()) *outcome.job.mutable_status() = update.job().status();
     if (update.final()) {

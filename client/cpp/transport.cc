@@ -8,6 +8,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "base/status_macros.h"
 
@@ -89,7 +90,7 @@ absl::Status Transport::Call(const RetryPolicy& policy, const CallOptions& call,
     if (absl::IsDeadlineExceeded(status)) silence *= 2;
     // A call that waited for long, such as a watch, was being served until now.
     if (attempts == 1 || (reached_ && now - start > absl::Seconds(30))) {
-      failing_since = now;
+      failing_since = reached_ ? now : start;
       backoff = kFirstBackoff;
     }
     if (attempts % links_.size() != 0) continue;
@@ -151,10 +152,10 @@ absl::Status Transport::GiveUp(const absl::Status& last) const {
   }
   // gRPC puts the cause last, after a long preamble.
   absl::string_view cause = last.message();
-  if (const size_t at = cause.rfind("last error: "); at != absl::string_view::npos) {
-    cause.remove_prefix(cause.find(": ", at + 12) == absl::string_view::npos
-                            ? at + 12
-                            : cause.find(": ", at + 12) + 2);
+  constexpr absl::string_view kLastError = "last error: ";
+  if (const size_t at = cause.rfind(kLastError); at != absl::string_view::npos) {
+    cause.remove_prefix(at + kLastError.size());
+    cause = absl::StripPrefix(absl::StripPrefix(cause, "UNKNOWN: "), "UNAVAILABLE: ");
   }
   return absl::UnavailableError(absl::StrCat(
       "cannot reach a server at ", options_.server, " (", cause,

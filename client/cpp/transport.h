@@ -40,6 +40,9 @@ class Transport {
   // Runs `attempt` until it succeeds, or fails in a way that a retry would not mend.
   absl::Status Call(const RetryPolicy& policy, const CallOptions& call, Attempt attempt);
 
+  // For a stream that has delivered a message: if it breaks, that is an outage.
+  void MarkReached() { reached_ = true; }
+
   bool has_standby() const { return links_.size() > 1; }
 
  private:

@@ -22,7 +22,8 @@ constexpr char kClearLine[] = "\r\x1B[K";
 
 std::atomic<bool> quiet = false;
 std::mutex mutex;
-std::string status_line;
+// Never destroyed, because other threads may write during exit.
+std::string& status_line = *new std::string;
 
 void Write(const std::string& text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 

@@ -189,12 +189,12 @@ class TableFormat : public TrialOutput::Format {
   }
 
   void Finish() override {
-    // A few wide rows read best from top to bottom; many are better without their variables.
-    if (TableWidth(table_) > TerminalWidth(STDOUT_FILENO)) {
+    // A few wide rows read best from top to bottom; many are better with fewer variables.
+    if (const size_t width = TerminalWidth(STDOUT_FILENO); TableWidth(table_) > width) {
       if (table_.size() <= 4) {
         table_ = Transposed(table_);
       } else if (spec_.variables_size() > 3) {
-        DropVariables();
+        DropVariables(width);
       }
     }
     file_.Write(FormatTable(table_));
@@ -210,12 +210,18 @@ class TableFormat : public TrialOutput::Format {
     for (const Cell& cell : cells) row.push_back(Render(cell, "", ShortNumber, OneLine));
   }
 
-  void DropVariables() {
+  void DropVariables(size_t width) {
     const int first = 1 + std::ranges::count(layout_.extras, "state");
-    for (auto& row : table_) {
-      row.erase(row.begin() + first, row.begin() + first + spec_.variables_size());
+    // Each column takes at least four characters, so there is no need to try more.
+    const int all = spec_.variables_size();
+    int kept = all;
+    for (int next = std::min<int>(all - 1, width / 4); next >= 0 && TableWidth(table_) > width;
+         --next) {
+      for (auto& row : table_) row.erase(row.begin() + first + next, row.begin() + first + kept);
+      kept = next;
     }
-    Note("The variables do not fit this terminal; --out FILE writes them all.");
+    Note(absl::StrCat("This terminal has room for ", kept, " of the ", all,
+                      " variables; --out FILE writes them all."));
   }
 
   Table table_;

@@ -1,7 +1,12 @@
 #include "client/cli/session/session.h"
 
+#include <grpc/support/log.h>
+
 #include <atomic>
 #include <cstdint>
+#include <cstdlib>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,6 +15,7 @@
 #include "client/cli/output/console.h"
 #include "client/cli/session/interrupt.h"
 #include "client/cli/session/private_server.h"
+#include "client/cli/text/strings.h"
 #include "client/cpp/utf8.h"
 
 namespace oomoga::cli {
@@ -26,9 +32,21 @@ void ReportRetry(const absl::Status& error) {
   Warn(absl::StrCat("waiting for the server: ", error.message()));
 }
 
+// gRPC would log a failed handshake at every retry.
+void LogOnce(gpr_log_func_args* entry) {
+  // Never destroyed, because gRPC's threads may log during exit.
+  static auto& seen = *new std::set<std::pair<std::string, int>>;
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  if (seen.emplace(entry->file, entry->line).second) {
+    Warn(absl::StrCat("gRPC: ", Shorten(client::RepairUtf8(entry->message), 200)));
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<Session> Session::Open(const SessionOptions& options) {
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function(LogOnce);
   const std::stop_token stop = CatchInterrupts();
   client::ConnectionOptions connection = options.connection;
   std::shared_ptr<PrivateServer> server;

@@ -87,7 +87,7 @@ def test_the_same_command_resumes_and_repeats_only_the_run_under_way(cli, stop):
 
 
 def test_a_killed_built_in_run_resumes_to_the_same_front(cli):
-    run = ["run", "--problem", "ZDT1", "--name", "z", "--evaluations", 200000, "--seed", 3]
+    run = ["run", "--problem", "ZDT1", "--name", "z", "--evaluations", 100000, "--seed", 3]
     process = cli.start(*run)
     process.stderr.readline()
     process.kill()

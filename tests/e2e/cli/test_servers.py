@@ -110,6 +110,21 @@ def test_tls_and_tokens(cli, start_server):
     assert len(cli.json("list", env={"OOMOGA_TOKEN": (keys / "read-token").read_text()})) == 1
 
 
+def test_mutual_tls(cli, start_server):
+    for name in ("server", "client", "stranger"):
+        request = ["openssl", "req", "-x509", "-nodes", "-subj", f"/CN={name}"]
+        request += ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"]
+        files = ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
+        host = ["-addext", "subjectAltName=IP:127.0.0.1"]
+        subprocess.run([*request, *files, *host], cwd=cli.folder, check=True, capture_output=True)
+    files = {"--tls-cert": "server.crt", "--tls-key": "server.key", "--tls-client-ca": "client.crt"}
+    server = start_server(*(f"{flag}={cli.folder / name}" for flag, name in files.items()))
+    command = ["list", "--server", server.address, "--tls-ca", "server.crt"]
+    cli(*command, env={"OOMOGA_TLS_CERT": "client.crt", "OOMOGA_TLS_KEY": "client.key"})
+    for flags in ([], ["--tls-cert", "stranger.crt", "--tls-key", "stranger.key"]):
+        assert "client certificate" in cli(*command, *flags, "--connect-timeout", 0, code=4).stderr
+
+
 def test_a_separate_project_uses_the_installed_library(remote):
     def run(*command):
         result = subprocess.run(

@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <future>
 #include <stdexcept>
-#include <thread>
+#include <utility>
 
 #include "absl/time/clock.h"
 #include "client/cli/session/private_server.h"
@@ -178,11 +178,24 @@ TEST_F(ClientTest, TellTakesAnyFailureTextAndAnyNumberOfResults) {
 }
 
 TEST_F(ClientTest, AKeptLeaseOutlastsItsLengthAndIsHandedBack) {
-  Create("evaluations: 5 lease {seconds: 1} max_attempts: 1");
+  Create("evaluations: 5 lease {seconds: 1} max_attempts: 100");
   LeaseKeeper leases(*client_, "job");
-  leases.Hold(*Ask());
-  absl::SleepFor(absl::Milliseconds(2500));
-  EXPECT_EQ(Trials().at(0).state(), v1::TRIAL_STATE_RUNNING);
+  v1::AskRequest request;
+  request.set_job("job");
+  request.set_count(2);
+  v1::AskResponse kept = client_->Ask(request).value();
+  ASSERT_EQ(kept.candidates_size(), 2);
+  kept.mutable_candidates()->RemoveLast();
+  leases.Hold(kept);
+  const auto only_the_kept_one_runs = [this] {
+    const std::vector<v1::Trial> trials = Trials();
+    return trials.at(0).state() == v1::TRIAL_STATE_RUNNING &&
+           trials.at(1).state() == v1::TRIAL_STATE_QUEUED;
+  };
+  for (const absl::Time end = absl::Now() + absl::Minutes(1); !only_the_kept_one_runs();) {
+    ASSERT_LT(absl::Now(), end);
+    absl::SleepFor(absl::Milliseconds(50));
+  }
   EXPECT_EQ(leases.ReleaseAll(), absl::OkStatus());
   EXPECT_EQ(Trials().at(0).state(), v1::TRIAL_STATE_QUEUED);
 }
@@ -198,6 +211,31 @@ TEST_F(ClientTest, TheKeeperReportsATrialThatAnotherHasEnded) {
   request.mutable_results(0)->set_failure("");
   ASSERT_TRUE(client_->Tell(request).ok());
   EXPECT_EQ(lost.get_future().get(), 1);
+}
+
+TEST_F(ClientTest, AWatchThatIsTheFirstCallRidesOutARestart) {
+  Create("evaluations: 5");
+  const std::string socket = std::filesystem::canonical(server_->address().substr(5));
+  const auto restart = [this](const absl::Status&) {
+    if (server_ == nullptr) server_ = cli::PrivateServer::Open(folder_).value();
+    return server_->EnsureRunning({});
+  };
+  const auto watcher = Client::Connect({.server = "unix:" + socket,
+                                        .connect_timeout = absl::ZeroDuration(),
+                                        .before_retry = restart});
+  v1::WatchJobRequest request;
+  request.set_job("job");
+  bool stopped = false;
+  const auto outcome = watcher->WatchJob(request, [&](const v1::WatchJobResponse& update) {
+    EXPECT_EQ(update.job().spec().evaluations(), 5);
+    if (!std::exchange(stopped, true)) {
+      server_.reset();
+    } else if (server_ != nullptr) {
+      EXPECT_TRUE(watcher->CancelJob("job").ok());
+    }
+  });
+  ASSERT_EQ(outcome.status(), absl::OkStatus());
+  EXPECT_EQ(outcome->job.status().stop_reason(), v1::STOP_REASON_CANCELLED);
 }
 
 TEST_F(ClientTest, FailsOverToTheAddressThatAnswers) {
