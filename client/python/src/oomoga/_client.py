@@ -139,7 +139,9 @@ def connect(
                 "or use oomoga.local()"
             ) from None
         except UnauthenticatedError as error:
-            raise UnauthenticatedError(f"{error}. Pass token=, or set OOMOGA_TOKEN") from None
+            raise UnauthenticatedError(
+                f"{error}. Check token= and tls_cert=, or OOMOGA_TOKEN and OOMOGA_TLS_CERT"
+            ) from None
         on_error.pop_all()
     return Client(connection)
 

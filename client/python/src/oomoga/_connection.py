@@ -60,9 +60,15 @@ class Connection:
         self._channels = [_open(address, settings.credentials) for address in self.addresses]
         self._methods = [_bind(channel) for channel in self._channels]
 
-    def call(self, request: Message, reply: type[M], retry_timeout: float | None = None) -> M:
+    def call(
+        self,
+        request: Message,
+        reply: type[M],
+        retry_timeout: float | None = None,
+        on_pause: Callable[[], None] | None = None,
+    ) -> M:
         """Makes the unary call that takes this request. `retry_timeout` also limits each try."""
-        retry = Retry(self, _method_of(request), retry_timeout)
+        retry = Retry(self, _method_of(request), retry_timeout, on_pause)
         while True:
             try:
                 return reply.FromString(retry.start(request))
@@ -108,8 +114,15 @@ class Connection:
 class Retry:
     """The attempts at one call: start(), and after each error recover(), which may raise."""
 
-    def __init__(self, connection: Connection, method: str, timeout: float | None = None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        method: str,
+        timeout: float | None = None,
+        on_pause: Callable[[], None] | None = None,
+    ) -> None:
         self._connection = connection
+        self._on_pause = on_pause
         self._method = method
         self._timeout = connection.retry_timeout if timeout is None else timeout
         self._deadline = None if timeout is None else max(timeout, _QUIET_SECONDS)
@@ -153,6 +166,8 @@ class Retry:
         return UnavailableError(f"no server is available ({reasons})")
 
     def _pause(self, error: OomogaError) -> None:
+        if self._on_pause:
+            self._on_pause()
         self._since = self._since or time.monotonic()
         waited = time.monotonic() - self._since
         if waited >= self._timeout:

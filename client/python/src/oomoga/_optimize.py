@@ -8,7 +8,8 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
 from typing import Any
 
-from oomoga._columns import Columns, failure
+from oomoga._backup import Backup
+from oomoga._columns import Columns, describe, failure
 from oomoga._connection import Connection, log
 from oomoga._errors import InvalidArgumentError, OomogaError
 from oomoga._executors import InlineExecutor, RemoteError, prepare, size_of
@@ -50,7 +51,9 @@ class Loop:
         self._columns = columns
         self._outbox = outbox
         self._events: queue.SimpleQueue[StreamEvent | Future[Any]] = queue.SimpleQueue()
-        self._stream = Stream(connection, job_id, worker, self._events.put)
+        self._backup = Backup(outbox.job_key)
+        self._stream = Stream(connection, job_id, worker, self._backup, self._events.put)
+        self._streaming = True
         self._waiting: list[job_pb2.Candidate] = []
         self._running: dict[Future[Any], list[int]] = {}
         self._size = size_of(self._executor)
@@ -73,19 +76,18 @@ class Loop:
 
     def _work(self, on_tick: Callable[[], None]) -> None:
         next_tick = time.monotonic() + _TICK_SECONDS
-        while self._stream.active or self._running:
+        while self._streaming or self._running:
             self._step()
             if time.monotonic() >= next_tick:
                 self._size = size_of(self._executor)
                 self._stream.resize(self._capacity())
                 on_tick()
                 next_tick = time.monotonic() + _TICK_SECONDS
-            if not self._stream.active:
+            if not self._streaming:
                 # The job is over, but late results still count.
                 self._deliver(None)
             elif self._events.empty():
                 self._submit()
-        self._deliver(None)
 
     def _step(self) -> None:
         try:
@@ -93,7 +95,10 @@ class Loop:
         except queue.Empty:
             return
         if isinstance(event, StreamEvent):
-            self._waiting += self._stream.handle(event)
+            self._waiting += event.candidates
+            self._streaming = bool(event.candidates)
+            if event.error and not self._stopping:
+                raise event.error
         elif event in self._running:
             self._collect(event)
 
@@ -118,7 +123,7 @@ class Loop:
             del self._running[future]
             if isinstance(error, BrokenExecutor):
                 # Not handed back, so that it costs an attempt: the point may be what crashes.
-                self._stream.held.difference_update(trial_ids)
+                self._stream.forget(trial_ids)
             if not self._stopping:
                 raise error
             return
@@ -141,22 +146,21 @@ class Loop:
             if self._plan.batch_size:
                 return self._columns.results(trial_ids, outcome)
             return [self._columns.result(trial_ids[0], outcome)]
-        except InvalidArgumentError as error:
-            return [failure(trial_id, str(error)) for trial_id in trial_ids]
+        except Exception as error:
+            text = str(error) if isinstance(error, InvalidArgumentError) else describe(error)
+            return [failure(trial_id, text) for trial_id in trial_ids]
 
     def _deliver(self, retry_timeout: float | None) -> None:
         """Sends by Tell what the stream has not had acknowledged."""
-        results = list(self._stream.unacknowledged.values())
-        try:
-            self._outbox.send(results, retry_timeout)
-        finally:
-            self._stream.unacknowledged.clear()
+        if results := self._stream.take_unacknowledged():
+            self._outbox.send(results, retry_timeout, self._backup)
 
     def _stop(self) -> None:
         """After Ctrl-C or an error: keeps every result, and hands the other trials back."""
         self._stopping = True
         try:
-            self._stream.resize(0)
+            if self._streaming:
+                self._stream.pause()
             self._finish_running()
         finally:
             for future in list(self._running):
@@ -175,15 +179,9 @@ class Loop:
         if busy := sum(not future.done() for future in self._running):
             log.warning("waiting for %d running evaluation(s); Ctrl-C abandons them", busy)
         while not all(future.done() for future in self._running):
-            with contextlib.suppress(OomogaError):
-                self._step()
+            self._step()
 
     def _hand_back(self) -> None:
-        # The server may have sent more before it learned of the stop.
-        while not self._events.empty():
-            event = self._events.get()
-            if isinstance(event, StreamEvent) and event.reply is not None:
-                self._stream.handle(event)
-        if self._stream.held:
-            self._release.trial_ids.extend(sorted(self._stream.held))
+        if trial_ids := self._stream.held():
+            self._release.trial_ids.extend(trial_ids)
             self._connection.call(self._release, service_pb2.RenewLeasesResponse, PARTING_SECONDS)

@@ -3,121 +3,173 @@
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import grpc
 
+from oomoga._backup import Backup
 from oomoga._connection import Connection, Retry
-from oomoga._leases import MAX_BATCH
+from oomoga._leases import MAX_BATCH, PARTING_SECONDS
 from oomoga._outbox import split, warn_of_conflicts
 from oomoga._proto import job_pb2, service_pb2
 
 # A stream that lasted this long had reached a server, even if that had nothing to say.
 _ESTABLISHED_SECONDS = 20
 
+# Holds requests, events to set once those before them are sent, and None as the end.
+_Requests: TypeAlias = "queue.SimpleQueue[service_pb2.EvaluateRequest | threading.Event | None]"
+
 
 @dataclass(frozen=True)
 class StreamEvent:
-    """A reply; or, without one, the end of the stream."""
+    """New candidates; or, without any, the end: because the job is over, or of an error."""
 
-    reply: bytes | None = None
-    error: grpc.RpcError | None = None
+    candidates: Sequence[job_pb2.Candidate] = ()
+    error: Exception | None = None
 
 
 class Stream:
-    """Owned by one thread, which passes each event that `post` gets back to handle().
-
-    Attributes:
-        held: The trials that were received, and have no result yet.
-        unacknowledged: By trial, the results that have no receipt yet.
-        active: Neither over nor broken for good.
-    """
+    """Thread-safe. Its own thread reconnects, so leases survive while the caller is simulating."""
 
     def __init__(
-        self, connection: Connection, job_id: str, worker: str, post: Callable[[StreamEvent], None]
+        self,
+        connection: Connection,
+        job_id: str,
+        worker: str,
+        backup: Backup,
+        post: Callable[[StreamEvent], None],
     ) -> None:
-        self.held: set[int] = set()
-        self.unacknowledged: dict[int, job_pb2.Result] = {}
-        self.active = False
         self._job_id = job_id
         self._worker = worker
+        self._backup = backup
         self._post = post
-        self._retry = Retry(connection, "Evaluate")
+        self._retry = Retry(connection, "Evaluate", on_pause=self._back_up)
+        self._lock = threading.Lock()
+        self._held: set[int] = set()
+        self._unacknowledged: dict[int, job_pb2.Result] = {}
         self._capacity = 0
-        self._requests: queue.SimpleQueue[service_pb2.EvaluateRequest | None] = queue.SimpleQueue()
+        self._requests: _Requests = queue.SimpleQueue()
         self._call: Any = None
-        self._opened = 0.0
+        self._closed = False
 
     def open(self, capacity: int) -> None:
-        self._capacity = min(capacity, MAX_BATCH)
-        self._requests = queue.SimpleQueue()
-        self._requests.put(
-            service_pb2.EvaluateRequest(
-                job=self._job_id,
-                worker=self._worker,
-                capacity=self._capacity,
-                held_trial_ids=sorted(self.held | self.unacknowledged.keys())[:MAX_BATCH],
-            )
-        )
-        self._write(self.unacknowledged.values())
-        self._opened = time.monotonic()
-        self._call = self._retry.start(iter(self._requests.get, None))
-        threading.Thread(
-            target=self._read, args=(self._call,), name="oomoga-stream", daemon=True
-        ).start()
-        self.active = True
+        self.resize(capacity)
+        threading.Thread(target=self._run, name="oomoga-stream", daemon=True).start()
 
     def resize(self, capacity: int) -> None:
         capacity = min(capacity, MAX_BATCH)
-        if capacity != self._capacity:
-            self._capacity = capacity
-            self._requests.put(service_pb2.EvaluateRequest(capacity=capacity))
+        with self._lock:
+            if capacity != self._capacity:
+                self._capacity = capacity
+                self._requests.put(service_pb2.EvaluateRequest(capacity=capacity))
+
+    def pause(self) -> None:
+        """Stops the flow. Waits for that to be sent, or a trial handed back would come again."""
+        self.resize(0)
+        sent = threading.Event()
+        self._requests.put(sent)
+        sent.wait(PARTING_SECONDS)
 
     def send(self, results: Sequence[job_pb2.Result]) -> None:
-        self.unacknowledged.update({result.trial_id: result for result in results})
-        self.held.difference_update(result.trial_id for result in results)
-        self._write(results)
+        with self._lock:
+            self._unacknowledged.update({result.trial_id: result for result in results})
+            self._held.difference_update(result.trial_id for result in results)
+            self._write(results)
 
-    def handle(self, event: StreamEvent) -> list[job_pb2.Candidate]:
-        """Returns the new candidates. Raises when the stream cannot go on."""
-        if event.reply is None:
-            self.close()
-            if event.error is not None:
-                if time.monotonic() - self._opened > _ESTABLISHED_SECONDS:
-                    self._retry.reset()
-                self._retry.recover(event.error)
-                self.open(self._capacity)
-            return []
-        self._retry.reset()
-        reply = service_pb2.EvaluateResponse.FromString(event.reply)
-        warn_of_conflicts(reply.receipts)
-        fresh = [
-            candidate
-            for candidate in reply.candidates
-            if candidate.trial_id not in self.held and candidate.trial_id not in self.unacknowledged
-        ]
-        for receipt in reply.receipts:
-            self.unacknowledged.pop(receipt.trial_id, None)
-        self.held.update(candidate.trial_id for candidate in fresh)
-        return fresh
+    def held(self) -> list[int]:
+        """The trials that were received, and have no result yet."""
+        with self._lock:
+            return sorted(self._held)
+
+    def forget(self, trial_ids: Iterable[int]) -> None:
+        with self._lock:
+            self._held.difference_update(trial_ids)
+
+    def take_unacknowledged(self) -> list[job_pb2.Result]:
+        """Leaves the results without a receipt, and the backup, to the caller."""
+        with self._lock:
+            results, self._unacknowledged = list(self._unacknowledged.values()), {}
+            return results
 
     def close(self) -> None:
-        self.active = False
-        if self._call is not None:
-            self._call.cancel()
-        self._requests.put(None)
+        with self._lock:
+            self._closed = True
+            if self._call is not None:
+                self._call.cancel()
+
+    def _run(self) -> None:
+        try:
+            while self._connect() and not self._read():
+                pass
+        except Exception as error:
+            self._post(StreamEvent(error=error))
+        else:
+            self._post(StreamEvent())
+
+    def _connect(self) -> bool:
+        with self._lock:
+            if self._closed:
+                return False
+            self._requests = queue.SimpleQueue()
+            self._requests.put(
+                service_pb2.EvaluateRequest(
+                    job=self._job_id,
+                    worker=self._worker,
+                    capacity=self._capacity,
+                    held_trial_ids=sorted(self._held | self._unacknowledged.keys())[:MAX_BATCH],
+                )
+            )
+            self._write(self._unacknowledged.values())
+            self._call = self._retry.start(_drain(self._requests))
+            return True
+
+    def _read(self) -> bool:
+        """Returns whether the server has ended the stream for good."""
+        opened = time.monotonic()
+        try:
+            for reply in self._call:
+                self._retry.reset()
+                self._receive(service_pb2.EvaluateResponse.FromString(reply))
+            return True
+        except grpc.RpcError as error:
+            if time.monotonic() - opened > _ESTABLISHED_SECONDS:
+                self._retry.reset()
+            if not self._closed:
+                self._retry.recover(error)
+            return False
+        finally:
+            self._requests.put(None)
+
+    def _receive(self, reply: service_pb2.EvaluateResponse) -> None:
+        warn_of_conflicts(reply.receipts)
+        with self._lock:
+            pending = self._unacknowledged
+            fresh = [
+                candidate
+                for candidate in reply.candidates
+                if candidate.trial_id not in self._held and candidate.trial_id not in pending
+            ]
+            self._held.update(candidate.trial_id for candidate in fresh)
+            acknowledged = [pending.pop(receipt.trial_id, None) for receipt in reply.receipts]
+            if any(acknowledged) and self._backup.trial_ids.isdisjoint(pending):
+                self._backup.discard()
+        if fresh:
+            self._post(StreamEvent(fresh))
+
+    def _back_up(self) -> None:
+        with self._lock:
+            self._backup.keep(self._unacknowledged.values())
 
     def _write(self, results: Iterable[job_pb2.Result]) -> None:
         for part in split(results):
             self._requests.put(service_pb2.EvaluateRequest(results=part))
 
-    def _read(self, call: Any) -> None:
-        try:
-            for reply in call:
-                self._post(StreamEvent(reply))
-        except grpc.RpcError as error:
-            self._post(StreamEvent(error=error))
+
+def _drain(requests: _Requests) -> Iterator[service_pb2.EvaluateRequest]:
+    while (item := requests.get()) is not None:
+        if isinstance(item, threading.Event):
+            item.set()
         else:
-            self._post(StreamEvent())
+            yield item

@@ -1,0 +1,71 @@
+"""Keeps results on the client's disk while the server cannot take them."""
+
+import contextlib
+import os
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from google.protobuf.message import DecodeError
+
+from oomoga._connection import log
+from oomoga._proto import job_pb2, service_pb2
+
+
+class Backup:
+    """The files of one delivery. A stale one is harmless, since a repeated result is."""
+
+    def __init__(self, job_key: str) -> None:
+        self.trial_ids: set[int] = set()
+        self.paths: list[Path] = []
+        self._job_key = job_key
+
+    def keep(self, results: Iterable[job_pb2.Result]) -> None:
+        """Writes those that it does not have yet."""
+        fresh = [result for result in results if result.trial_id not in self.trial_ids]
+        if not fresh:
+            return
+        request = service_pb2.TellRequest(results=fresh)
+        try:
+            path = _folder() / f"{self._job_key}-{uuid.uuid4().hex}.binpb"
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with path.with_suffix(".part").open("wb") as file:
+                file.write(request.SerializeToString())
+                file.flush()
+                os.fsync(file.fileno())
+            self.paths.append(path.with_suffix(".part").replace(path))
+        except (OSError, RuntimeError) as error:
+            log.error("these results are neither delivered nor saved (%s):\n%s", error, request)
+        self.trial_ids.update(result.trial_id for result in fresh)
+
+    def discard(self) -> None:
+        for path in self.paths:
+            path.unlink(missing_ok=True)
+        self.paths, self.trial_ids = [], set()
+
+
+def key_of(job: job_pb2.Job) -> str:
+    """Safe in a file name. The time tells apart jobs of different servers."""
+    return f"{job.id.encode().hex()[:64]}-{job.status.create_time.ToMilliseconds()}"
+
+
+def take_saved(job_key: str) -> Iterator[Sequence[job_pb2.Result]]:
+    """Yields the results of each file, and removes that when asked for the next."""
+    paths = []
+    with contextlib.suppress(OSError, RuntimeError):
+        paths = sorted(_folder().glob(f"{job_key}-*.binpb"))
+    for path in paths:
+        try:
+            results = service_pb2.TellRequest.FromString(path.read_bytes()).results
+        except FileNotFoundError:  # Another process has delivered it.
+            continue
+        except (OSError, DecodeError) as error:
+            log.warning("cannot read the saved results in %s: %s", path, error)
+            continue
+        yield results
+        path.unlink(missing_ok=True)
+
+
+def _folder() -> Path:
+    state = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
+    return Path(state) / "oomoga" / "unsent"

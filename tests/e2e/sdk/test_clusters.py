@@ -1,0 +1,53 @@
+import os
+import signal
+import sys
+
+import pytest
+from distributed import Client, LocalCluster
+from support.server import wait_until
+from support.stubs import ROOT
+
+SBATCH = ROOT / "deploy" / "slurm" / "worker.sbatch"
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    # Dask serves HTTP even without a dashboard, by default on every interface.
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=2, **options) as local, Client(local) as dask:
+        yield dask
+
+
+def test_the_dask_example_survives_a_killed_worker(server, client, cluster, spawn):
+    example = ROOT / "client" / "examples" / "dask" / "optimize.py"
+    options = ("--server", server.address, "--scheduler", cluster.scheduler.address)
+    victim, pid = next(iter(cluster.run(os.getpid).items()))
+    process = spawn(sys.executable, example, *options)
+    (job,) = wait_until(client.jobs)
+    wait_until(lambda: job.status().completed >= 10 and job.status().running == 4)
+    wait_until(lambda: cluster.processing()[victim])
+    os.kill(pid, signal.SIGKILL)
+    assert not job.status().finished
+    output, errors = process.communicate()
+    assert process.returncode == 0, errors
+    assert (job.status().completed, job.status().failed) == (100, 0)
+    assert output.count("'deflection'") == 10 and victim not in cluster.nthreads()
+
+
+def test_slurm_tasks_share_a_job_and_hand_back_on_sigterm(server, client, spec, spawn):
+    job = client.create_job(spec(name="beam", max_attempts=1))
+    env = os.environ | {"OOMOGA_SERVER": server.address}
+    preempted = spawn(SBATCH, "beam", "--", "sleep", "600", env=env)
+    wait_until(lambda: job.status().running == 1)
+    preempted.terminate()
+    preempted.communicate()
+    assert job.status().queued == 1
+    tasks = [spawn(SBATCH, "beam", "--", "echo", "{x}", "{y}", env=env) for _ in range(2)]
+    assert [task.wait() for task in tasks] == [0, 0]
+    assert job.status().completed == 20
+
+
+def test_a_slurm_task_needs_a_server(spawn):
+    task = spawn(SBATCH, "beam", "--", "true")
+    assert "export OOMOGA_SERVER" in task.communicate()[1] and task.returncode == 2
