@@ -96,7 +96,8 @@ def test_choosing(server):
 
 def test_long_answers_fit_a_default_client(server):
     job = create(server.stub, variables=box(2000), evaluations=400)
-    assert 100 < len(candidates := ask(server.stub, job, 400)) < 400
+    candidates = ask(server.stub, job, 400)
+    assert 100 < len(candidates) < 400
     for batch in (candidates, ask(server.stub, job, 400), ask(server.stub, job, 400, max_wait={})):
         tell(server.stub, job, [result_for(c, lambda x: [x[0], -x[0]]) for c in batch])
     whole = front(server.stub, job, ranking=pb.RANKING_KNEE)
