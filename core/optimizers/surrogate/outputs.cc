@@ -76,7 +76,7 @@ std::vector<double> SignedDistances(const FeatureMap& map, const Matrix& points,
       nearest[bad] = std::min(nearest[bad], squared);
     }
   }
-  for (size_t i = 0; i < count; ++i) nearest[i] = (i < usable ? -1 : 1) * std::sqrt(nearest[i]);
+  for (size_t i = 0; i < count; ++i) nearest[i] = (i < usable ? -1 : 4) * std::sqrt(nearest[i]);
   return nearest;
 }
 
