@@ -32,6 +32,9 @@ CLI::Validator Between(double min, double max) {
           ""};
 }
 
+// Or an unset shell variable in `--tls-client-ca "$CA"` would turn a protection off.
+std::string NotEmpty(const std::string& text) { return text.empty() ? "must not be empty" : ""; }
+
 // Declares the flags of one command, each with its environment variable.
 class Flags {
  public:
@@ -43,9 +46,10 @@ class Flags {
   template <typename T>
   CLI::Option* Value(const std::string& name, const std::string& placeholder, T& value,
                      const std::string& help) {
-    return Finish(
-        name,
-        app_.add_option("--" + name, value, help)->type_name(placeholder)->capture_default_str());
+    return Finish(name, app_.add_option("--" + name, value, help)
+                            ->type_name(placeholder)
+                            ->capture_default_str()
+                            ->check(NotEmpty));
   }
 
   CLI::Option* Switch(const std::string& name, bool& value, const std::string& help) {

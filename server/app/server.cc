@@ -32,6 +32,8 @@ using std::chrono::milliseconds;
 constexpr milliseconds kDrainTime(1000);
 // Clients may ping every 10 seconds; half of that allows for their timers.
 constexpr int kMinClientPingMs = 5000;
+// What gRPC counts against its quota for a worker's connection with TLS, and some room.
+constexpr size_t kConnectionBytes = size_t{128} << 10;
 
 milliseconds FromSeconds(double seconds) {
   return std::chrono::round<milliseconds>(std::chrono::duration<double>(seconds));
@@ -58,9 +60,10 @@ void ConfigureTransport(const ServerOptions& options, grpc::ServerBuilder& build
 
   const Limits& limits = options.limits;
   builder.SetMaxReceiveMessageSize(limits.max_message_mib * kMebibyte);
-  // Bounds what the gate cannot see: requests that are still arriving.
+  // Bounds what the gate cannot see: requests that are still arriving. Past it, gRPC drops calls.
   grpc::ResourceQuota quota;
-  quota.Resize((limits.max_queue_mib + 2 * limits.max_message_mib) * kMebibyte);
+  quota.Resize((limits.max_queue_mib + 2 * limits.max_message_mib) * kMebibyte +
+               limits.max_streams * kConnectionBytes);
   builder.SetResourceQuota(quota);
 }
 

@@ -1,0 +1,1 @@
+oomoga_test(app_test oomoga_app)
