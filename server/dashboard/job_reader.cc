@@ -7,6 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "base/status_macros.h"
 #include "core/problems/problem.h"
+#include "core/util/ordinary_range.h"
 #include "server/dashboard/json.h"
 
 namespace oomoga::dashboard {
@@ -26,6 +27,21 @@ constexpr size_t kThinnedFront = 1'000;
 constexpr size_t kMaxTrueFront = 2'500;
 
 const char* JsonBool(bool value) { return value ? "true" : "false"; }
+
+// The low and the high end for each objective, with the user's signs.
+std::vector<double> OrdinaryRanges(const v1::JobSpec& spec, const v1::Front& front) {
+  std::vector<double> ends;
+  if (front.infeasible() || front.trials().empty()) return ends;
+  for (int j = 0; j < spec.objectives_size(); ++j) {
+    const double sign = spec.objectives(j).goal() == v1::GOAL_MAXIMIZE ? -1 : 1;
+    std::vector<double> values;
+    for (const v1::Trial& trial : front.trials()) values.push_back(sign * trial.objectives(j));
+    const core::Range range = core::OrdinaryRange(std::move(values));
+    ends.push_back(sign > 0 ? range.low : -range.high);
+    ends.push_back(sign > 0 ? range.high : -range.low);
+  }
+  return ends;
+}
 
 int64_t NowMilliseconds() {
   const auto now = std::chrono::system_clock::now().time_since_epoch();
@@ -83,8 +99,9 @@ absl::StatusOr<v1::Front> JobReader::GetFront(int size, v1::Ranking ranking) con
   request.set_job(job_.job().id());
   request.set_size(size);
   request.set_ranking(ranking);
-  return jobs::Await<v1::Front>(
-      [&](auto reply) { jobs_->GetFront(std::move(request), std::move(reply)); });
+  return jobs::Await<v1::Front>([&](auto reply) {
+    jobs_->GetFront(std::move(request), std::move(reply), /*measure=*/false);
+  });
 }
 
 absl::StatusOr<std::string> JobReader::Front() const {
@@ -101,7 +118,8 @@ absl::StatusOr<std::string> JobReader::Front() const {
   }
   return absl::StrCat(R"({"trials":)", JsonTrials(spec(), front.trials(), 0), R"(,"size":)",
                       front.total_size(), R"(,"infeasible":)", JsonBool(front.infeasible()),
-                      R"(,"knee":)", knee, "}");
+                      R"(,"knee":)", knee, R"(,"ranges":)",
+                      JsonDoubles(OrdinaryRanges(spec(), front)), "}");
 }
 
 absl::StatusOr<std::string> JobReader::TrueFront() const {

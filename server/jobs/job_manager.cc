@@ -150,12 +150,12 @@ void JobManager::ListTrials(v1::ListTrialsRequest request, Reply<v1::ListTrialsR
       });
 }
 
-void JobManager::GetFront(v1::GetFrontRequest request, Reply<v1::Front> reply) {
+void JobManager::GetFront(v1::GetFrontRequest request, Reply<v1::Front> reply, bool measure) {
   const auto host = registry_->Find(request.job());
   if (!host.ok()) return reply(host.status());
-  (*host)->Analyze(std::move(reply), [&store = runtime_->store,
+  (*host)->Analyze(std::move(reply), [&store = runtime_->store, measure,
                                       request = std::move(request)](const FrontSnapshot& snapshot) {
-    return QueryFront(store, snapshot, request, /*measure=*/true);
+    return QueryFront(store, snapshot, request, measure);
   });
 }
 

@@ -71,8 +71,9 @@ class JobManager {
 
   absl::StatusOr<std::shared_ptr<Watch>> WatchJob(const v1::WatchJobRequest& request);
   void ListTrials(v1::ListTrialsRequest request, Reply<v1::ListTrialsResponse> reply);
-  // The whole answer in one message, of any size.
-  void GetFront(v1::GetFrontRequest request, Reply<v1::Front> reply);
+  // The whole answer in one message, of any size. Without `measure` it lacks the indicators, which
+  // can cost more than the rest.
+  void GetFront(v1::GetFrontRequest request, Reply<v1::Front> reply, bool measure = true);
 
   JobManagerStats stats() const;
 

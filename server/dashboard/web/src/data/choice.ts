@@ -8,21 +8,23 @@ export type Range = [low: number, high: number];
 const PENALTY = 1e6;
 const TIE_BREAK = 1e-6;
 
-/** The range of a column without its penalty values, as in core/util/ordinary_range.cc. */
-export function ordinaryRange(trials: Trial[], { field, sign }: Column): Range | undefined {
-  const distinct = new Set(trials.map((trial) => sign * trial.get(field)));
-  distinct.delete(Number.NaN);
-  const values = Float64Array.from(distinct).sort();
-  if (values.length === 0) return undefined;
-  const low = values[0];
-  let high = values[values.length - 1];
-  for (let i = Math.max(2, values.length >> 2); i < values.length; i++) {
-    if ((values[i] / 2 - values[i - 1] / 2) / (i < 4 ? 1e5 : 100) > values[i - 1] / 2 - low / 2) {
-      high = values[i - 1];
-      break;
+// Wider than this, the arithmetic of a range overflows.
+const LARGEST = 1e300;
+
+/** Of the values that lie within `limits`. */
+export function extent(groups: Trial[][], field: number, limits?: Range): Range | undefined {
+  const from = Math.max(limits?.[0] ?? -LARGEST, -LARGEST);
+  const to = Math.min(limits?.[1] ?? LARGEST, LARGEST);
+  let [low, high] = [Infinity, -Infinity];
+  for (const trials of groups) {
+    for (const trial of trials) {
+      const value = trial.get(field);
+      if (value < from || value > to) continue;
+      if (value < low) low = value;
+      if (value > high) high = value;
     }
   }
-  return sign > 0 ? [low, high] : [-high, -low];
+  return low <= high ? [low, high] : undefined;
 }
 
 /** 0 for the best value of the range and 1 for its worst. */
@@ -36,7 +38,10 @@ function best(
   objectives: Column[],
   score: (shortfalls: number[]) => number,
 ): Trial | undefined {
-  const ranges = objectives.map((column) => ordinaryRange(front, column) ?? ([0, 0] as Range));
+  const ranges = objectives.map(
+    ({ field, ordinary }): Range =>
+      extent([front], field, ordinary) ?? extent([front], field) ?? [0, 0],
+  );
   let winner: Trial | undefined;
   let top = Number.NEGATIVE_INFINITY;
   for (const trial of front) {

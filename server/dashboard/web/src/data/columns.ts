@@ -10,6 +10,8 @@ export interface Column {
   /** A variable's bounds or a constraint's limits. */
   min?: number;
   max?: number;
+  /** An objective's range on the front, without penalty values. It moves with the front. */
+  ordinary?: [low: number, high: number];
   log?: boolean;
   integer?: boolean;
   choices?: string[];

@@ -18,11 +18,11 @@ export function toCsv(columns: Columns, trials: Trial[]): Blob {
   const names = columns.named.map((column) => column.name);
   const taken = new Set(names.map((name) => name.toLowerCase()));
   const own = (name: string): string => (taken.has(name) ? own(`_${name}`) : name);
-  const header = [own("trial"), ...names, own("state"), own("feasible"), own("failure")];
+  const header = [own("trial"), own("state"), ...names, own("feasible"), own("failure")];
   const lines = trials.map((trial) => {
     const values = columns.named.map((column) => valueCell(column, trial.get(column.field)));
     const feasible = trial.state === "completed" ? String(trial.kind !== "infeasible") : "";
-    return `${trial.id},${values.join()},${trial.state},${feasible},${textCell(trial.error)}\n`;
+    return `${trial.id},${trial.state},${values.join()},${feasible},${textCell(trial.error)}\n`;
   });
   return new Blob([`${header.map(textCell).join()}\n`, lines.join("")], { type: "text/csv" });
 }

@@ -29,7 +29,9 @@ export function cell(column: Column, value: number, digits = 5): string {
 
 export function duration(seconds: number): string {
   if (!Number.isFinite(seconds)) return NONE;
-  if (seconds < 9.95) return `${Math.max(0, seconds).toFixed(1)} s`;
+  if (seconds < 0.0005) return "0 s";
+  if (seconds < 0.1) return `${Math.round(1000 * seconds)} ms`;
+  if (seconds < 9.95) return `${seconds.toFixed(1)} s`;
   const whole = Math.round(seconds);
   const [days, hours, minutes] = [whole / 86400, (whole / 3600) % 24, (whole / 60) % 60].map(
     Math.floor,

@@ -65,6 +65,10 @@ export class JobData {
     for (const trial of this.front) trial.onFront = true;
     this.thinned = !front.infeasible && trials.length < front.size;
     this.knee = this.front.find((trial) => trial.id === front.knee);
+    const ranges = decodeDoubles(front.ranges);
+    this.columns.objectives.forEach((column, j) => {
+      column.ordinary = ranges.length > 0 ? [ranges[2 * j], ranges[2 * j + 1]] : undefined;
+    });
     this.changed();
   }
 

@@ -101,6 +101,8 @@ export interface Front {
   infeasible: boolean;
   /** A trial's id, or 0. */
   knee: number;
+  /** Each objective's lowest and highest value that is not a penalty. Empty without a front. */
+  ranges: Doubles;
 }
 
 export interface Report {

@@ -1,7 +1,7 @@
 import { axisBottom, axisLeft } from "d3-axis";
 import { type ScaleContinuousNumeric, scaleLinear, scaleLog } from "d3-scale";
 import { select } from "d3-selection";
-import { ordinaryRange, type Range } from "../data/choice";
+import { extent, type Range } from "../data/choice";
 import type { Column } from "../data/columns";
 import type { Explorer } from "../data/explorer";
 import { number, shorten } from "../data/format";
@@ -10,8 +10,6 @@ import { s } from "../ui/dom";
 
 export type Scale = ScaleContinuousNumeric<number, number>;
 
-// Wider than this, the arithmetic of a scale overflows.
-const LARGEST = 1e300;
 /** About the width of a character of a tick's label. */
 export const CHARACTER = 6.6;
 
@@ -21,22 +19,13 @@ export function sample<T>(items: T[], most: number): T[] {
   return Array.from({ length: most }, (_, i) => items[Math.floor((i * items.length) / most)]);
 }
 
-function extent(
-  groups: Trial[][],
-  field: number,
-  from = -LARGEST,
-  to = LARGEST,
-): Range | undefined {
-  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (const trials of groups) {
-    for (const trial of trials) {
-      const value = trial.get(field);
-      if (value < from || value > to) continue;
-      if (value < low) low = value;
-      if (value > high) high = value;
-    }
-  }
-  return low <= high ? [low, high] : undefined;
+/** The range of a sample without its outermost values. A penalty counts once, however common. */
+function middle(groups: Trial[][], field: number): Range | undefined {
+  const distinct = new Set(groups.flatMap((group) => sample(group, 1000).map((t) => t.get(field))));
+  distinct.delete(Number.NaN);
+  const values = Float64Array.from(distinct).sort();
+  const cut = values.length > 4 ? Math.ceil(values.length / 50) : 0;
+  return values.length > 0 ? [values[cut], values[values.length - 1 - cut]] : undefined;
 }
 
 /** The values to show: by default the front and what is near it, so that no penalty flattens it. */
@@ -51,19 +40,15 @@ function domain(explorer: Explorer, column: Column): Range {
   const truth = hidden.has("true") ? [] : data.trueFront;
   const shown = [...matched, ...kinds.map((kind) => explorer.unmatched[kind]), truth];
   if (fit === "all" || column.role === "trial") return extent(shown, column.field) ?? [0, 1];
-  let core = ordinaryRange(data.front.concat(truth), column);
+  const front = column.ordinary && extent([data.front], column.field, column.ordinary);
+  const ends = [...(front ?? []), ...(extent([truth], column.field) ?? [])];
+  let core: Range | undefined = [Math.min(...ends), Math.max(...ends)];
   let reach = 0.35;
-  if (!core || core[0] === core[1] || data.front.length + truth.length < 4) {
-    core = ordinaryRange(
-      shown.flatMap((trials) => sample(trials, 1000)),
-      column,
-    );
-    reach = 3;
+  if (!(core[0] < core[1]) || data.front.length + truth.length < 4) {
+    [core, reach] = [middle(shown, column.field), 10];
   }
-  if (!core) return [0, 1];
-  const margin = reach * (core[1] - core[0]);
-  const [from, to] = [Math.max(core[0] - margin, -LARGEST), Math.min(core[1] + margin, LARGEST)];
-  return extent(shown, column.field, from, to) ?? [0, 1];
+  const margin = core ? reach * (core[1] - core[0]) : 0;
+  return (core && extent(shown, column.field, [core[0] - margin, core[1] + margin])) ?? [0, 1];
 }
 
 /** A scale with a little room at both ends. Its range is still to be set. */

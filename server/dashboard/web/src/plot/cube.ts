@@ -42,7 +42,7 @@ export class Cube extends PointPlot {
         ),
     );
     const titles = objectives.map(({ name }, i) => {
-      const end = (j: number): number => (j === i ? 1.3 : -1);
+      const end = (j: number): number => (j === i ? 1.25 : -1);
       const [x, y] = this.view(end(0), end(1), end(2));
       return s("text", { class: "title", x, y: y + 4 }, shorten(name, 14));
     });
@@ -58,10 +58,10 @@ export class Cube extends PointPlot {
   }
 
   private view(a: number, b: number, up: number): Point {
-    const size = Math.min(this.width, this.height) / 3.5;
+    const size = Math.min(this.width, this.height) / 3.6;
     const across = a * Math.cos(this.turn) + b * Math.sin(this.turn);
     const near = a * Math.sin(this.turn) - b * Math.cos(this.turn);
     const down = near * Math.sin(this.tilt) - up * Math.cos(this.tilt);
-    return [this.width / 2 + size * across, this.height / 2 + size * down];
+    return [this.width / 2 + size * across, this.height / 2 + 8 + size * down];
   }
 }

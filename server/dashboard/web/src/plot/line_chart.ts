@@ -34,14 +34,15 @@ export class LineChart {
       return;
     }
     const values = points.map(([, value]) => value);
-    const [top, bottom, right] = [8, height - 40, width - 18];
+    const [top, bottom, right] = [8, height - 40, width - 22];
     const y = paddedScale([fromZero ? 0 : Math.min(...values), Math.max(...values)], log, 0.08);
     if (fromZero) y.domain([0, y.domain()[1]]);
     const yTicks = ticks(y.range([bottom, top]), 3.5);
     const left = 12 + labelWidth(yTicks);
     const x = scaleLinear([0, points[points.length - 1][0] || 1], [left, right]);
     const pixels = points.map(([a, b]): Point => [x(a) ?? 0, y(b) ?? 0]);
-    const [endX, endY] = pixels[pixels.length - 1];
+    // Between few measurements the line is a guess, so they are shown.
+    const dots = pixels.length <= 12 ? pixels : pixels.slice(-1);
     patch(
       this.svg,
       axis("left", y, yTicks, [left, 0], right - left),
@@ -55,7 +56,7 @@ export class LineChart {
             .y1(([, value]) => value)(pixels) ?? "",
       }),
       s("path", { class: "curve", d: line()(pixels) ?? "" }),
-      s("circle", { class: "end", cx: endX, cy: endY, r: 3.5 }),
+      dots.map(([cx, cy]) => s("circle", { class: "end", cx, cy, r: 3.5 })),
     );
     this.element.onmousemove = ({ clientX }) => {
       const pointer = clientX - this.element.getBoundingClientRect().left;

@@ -90,7 +90,7 @@ export class Parallel extends Plot {
       const main = layer === "front" && !muted;
       const drawn = sample(trials, main ? MAX_FRONT_LINES : MAX_OTHER_LINES);
       const strength = Math.min(0.75, Math.max(0.1, 3.5 / Math.sqrt(drawn.length)));
-      context.globalAlpha = strength * (main ? 1 : muted ? 0.2 : 0.5);
+      context.globalAlpha = strength * (main ? 1 : muted ? 0.15 : 0.35);
       context.strokeStyle = this.color(layer);
       context.lineWidth = 1;
       for (const trial of drawn) {

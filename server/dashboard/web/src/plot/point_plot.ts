@@ -94,14 +94,19 @@ export abstract class PointPlot extends Plot {
     return found;
   }
 
+  /** The direction from a point to its label. */
+  protected labelSide([x, y]: Point): Point {
+    return [x > this.width - 70 ? -1 : 1, y < 30 ? 1 : -1];
+  }
+
   protected highlight(trial: Trial, as: Highlight): Child {
     const point = this.project(trial);
     if (!point) return undefined;
     const [x, y] = point;
     const place = { class: as, transform: `translate(${x.toFixed(1)},${y.toFixed(1)})` };
     if (as !== "knee") return s("g", place, s("circle", { r: as === "selected" ? 11 : 8 }));
-    const side = x > this.width - 70 ? -1 : 1;
-    const label = { x: 15 * side, y: y < 30 ? 20 : -11, "text-anchor": side > 0 ? "start" : "end" };
+    const [side, down] = this.labelSide(point);
+    const label = { x: 14 * side, y: 4 + 15 * down, "text-anchor": side > 0 ? "start" : "end" };
     return s("g", place, s("path", { d: "M0-7.5 7.5 0 0 7.5-7.5 0Z" }), s("text", label, "Knee"));
   }
 }

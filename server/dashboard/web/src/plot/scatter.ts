@@ -73,6 +73,13 @@ export class Scatter extends PointPlot {
     return x >= left && x <= right && y >= top && y <= bottom ? [x, y] : null;
   }
 
+  /** Ahead of the front, where there are no trials to cover, if there is room. */
+  protected labelSide([x, y]: Point): Point {
+    const { left, right, top, bottom } = this.box;
+    const side = x - left < 55 ? 1 : right - x < 55 ? -1 : -this.x.sign;
+    return [side, y - top < 25 ? 1 : bottom - y < 25 ? -1 : this.y.sign];
+  }
+
   private filterBox(): Child {
     const { filters, fit } = this.explorer;
     if (fit === "filter" || !(filters.has(this.x) || filters.has(this.y))) return undefined;

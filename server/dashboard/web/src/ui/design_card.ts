@@ -1,4 +1,4 @@
-import { ordinaryRange, type Range, shortfall } from "../data/choice";
+import { shortfall } from "../data/choice";
 import type { Column } from "../data/columns";
 import type { Explorer } from "../data/explorer";
 import { cell, duration, number } from "../data/format";
@@ -109,7 +109,7 @@ export class DesignCard {
     const { front, columns } = this.explorer.data;
     const done = trial.state === "completed";
     const objectiveRow = (column: Column): HTMLElement => {
-      const range: Range | undefined = front.length > 1 ? ordinaryRange(front, column) : undefined;
+      const range = front.length > 1 && column.ordinary;
       const lag = range ? shortfall(trial.get(column.field), range, column.sign) : Number.NaN;
       return row(column, trial, gauge("fill", 1 - lag));
     };
@@ -131,7 +131,7 @@ export class DesignCard {
       done && [
         group(
           "Objectives",
-          front.length > 1 ? "full: the front's best" : "",
+          front.length > 1 ? "longer is better" : "",
           columns.objectives.map(objectiveRow),
         ),
         group(

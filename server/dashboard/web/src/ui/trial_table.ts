@@ -121,7 +121,7 @@ export class TrialTable {
       this.rearrange();
     };
     const sorted = direction === 0 ? undefined : direction > 0 ? "ascending" : "descending";
-    const align = column.choices || column.role === "trial" ? "" : "numeric";
+    const align = column.role === "trial" ? "" : "numeric";
     return h(
       "th",
       { class: `${align} ${column.role}`, "aria-sort": sorted },
@@ -148,9 +148,7 @@ export class TrialTable {
         h("i", `mark ${knee ? "knee" : trial.kind}`),
         knee ? "Knee" : explorer.describe(trial),
       ),
-      this.columns.map((column) =>
-        h("td", column.choices ? "" : "numeric", cell(column, trial.get(column.field))),
-      ),
+      this.columns.map((column) => h("td", "numeric", cell(column, trial.get(column.field)))),
     );
   }
 

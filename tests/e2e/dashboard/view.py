@@ -1,0 +1,84 @@
+"""Reading and working a job's page."""
+
+import csv
+import io
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+# The canvas holds only marks, so a pixel of a layer's colour is one of its trials.
+COUNT_PIXELS = """(canvas, layer) => {
+  const context = canvas.getContext("2d");
+  context.fillStyle = getComputedStyle(canvas).getPropertyValue(`--${layer}`);
+  const colour = [1, 3, 5].map((at) => parseInt(context.fillStyle.substr(at, 2), 16));
+  const { data } = context.getImageData(0, 0, canvas.width, canvas.height);
+  let count = 0;
+  for (let i = 0; i < data.length; i += 4) {
+    if (data[i + 3] > 20 && colour.every((value, j) => Math.abs(data[i + j] - value) < 10)) count++;
+  }
+  return count;
+}"""
+
+
+def visit(page, url):
+    page.goto(url)
+    expect(page.locator(".job")).to_have_attribute("aria-busy", "false")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def tile(page, name):
+    return page.locator(f".tile[aria-label='{name}'] strong")
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def tally(page, layer):
+    return page.locator(f".legend button:has(.mark.{layer}) .tally")
+
+
+def chosen(page):
+    return page.locator(".chosen strong")
+
+
+def expect_rows(page, ids):
+    expect(page.locator(".trials tbody td:first-child")).to_have_text([str(i) for i in ids])
+
+
+def pixels(page, layer, plot=".stage .plot"):
+    return page.locator(f"{plot} canvas").first.evaluate(COUNT_PIXELS, layer)
+
+
+def position(page, trial):
+    """Where the first plot shows a trial of the table's page, by the ring that hovering gives it."""
+    page.locator(".trials tbody").get_by_role("button", name=str(trial), exact=True).hover()
+    ring = page.locator(".stage .hovered").first.bounding_box()
+    plot = page.locator(".stage .plot").first.bounding_box()
+    return ring["x"] + ring["width"] / 2 - plot["x"], ring["y"] + ring["height"] / 2 - plot["y"]
+
+
+def drag(page, target, start, end):
+    target.scroll_into_view_if_needed()
+    box = target.bounding_box()
+    page.mouse.move(box["x"] + start[0], box["y"] + start[1])
+    page.mouse.down()
+    page.mouse.move(box["x"] + end[0], box["y"] + end[1], steps=2)
+    page.mouse.up()
+
+
+def add_filter(page, name, comparison, value):
+    page.get_by_label("Filter by").select_option(label=name)
+    page.get_by_label("Comparison").select_option(comparison)
+    page.get_by_label("Value").fill(str(value))
+    button(page, "Filter").click()
+
+
+def download(page):
+    with page.expect_download() as event:
+        button(page, "Download CSV").click()
+    text = Path(event.value.path()).read_bytes().decode()
+    return list(csv.DictReader(io.StringIO(text, newline="")))
