@@ -13,6 +13,7 @@ from dashboard.view import (
     button,
     chosen,
     download,
+    download_file,
     drag,
     expect_rows,
     pixels,
@@ -137,6 +138,18 @@ def test_markup_and_formulas_stay_text(server, page, show):
     assert [float(row["'@sum"]) for row in (first, second)] == [5e-324, -1.7976931348623157e308]
     assert [float(row["trial"]) for row in (first, second)] == [-0.5, 1e-7]
     assert failed["failure"] == f"'-{script}\n{markup}"
+
+
+def test_a_download_imports_unchanged(server, page):
+    choices = ["-1", "'=x", 'a;"b"', "ü"]
+    spec = {**plain(), "variables": [{"name": "+v", "choices": choices}, {"min": 0, "max": 1}]}
+    source, copy = Job(server, "source", spec), Job(server, "copy", spec)
+    source.add(([i, 1 / (3 + i)], [1e21 * i, -1e-9 * i]) for i in range(4))
+    visit(page, source.url)
+    command = [BIN / "oomoga", "import", "--server", server.address, "copy", download_file(page)]
+    subprocess.run(command, check=True)
+    points = [[(t.variables, t.objectives) for t in job.front()] for job in (source, copy)]
+    assert points[0] == points[1] and len(points[0]) == 4
 
 
 def test_follows_a_job_from_empty_to_deleted(server, page):

@@ -54,7 +54,7 @@ def pixels(page, layer, plot=".stage .plot"):
 
 
 def position(page, trial):
-    """Where the first plot shows a trial of the table's page, by the ring that hovering gives it."""
+    """Where the first plot shows a listed trial, by the ring that hovering gives it."""
     page.locator(".trials tbody").get_by_role("button", name=str(trial), exact=True).hover()
     ring = page.locator(".stage .hovered").first.bounding_box()
     plot = page.locator(".stage .plot").first.bounding_box()
@@ -77,8 +77,12 @@ def add_filter(page, name, comparison, value):
     button(page, "Filter").click()
 
 
-def download(page):
+def download_file(page):
     with page.expect_download() as event:
         button(page, "Download CSV").click()
-    text = Path(event.value.path()).read_bytes().decode()
+    return Path(event.value.path())
+
+
+def download(page):
+    text = download_file(page).read_bytes().decode()
     return list(csv.DictReader(io.StringIO(text, newline="")))
