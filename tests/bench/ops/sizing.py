@@ -4,11 +4,11 @@ import contextlib
 import os
 import re
 import resource
-import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import grpc
 from ops.postgres import Postgres, sql
@@ -66,9 +66,7 @@ def start_and_stop(folder):
             process.wait()
         starts.append(ready - start)
         stops.append(time.perf_counter() - ready)
-    print(
-        f"start {statistics.median(starts) * 1e3:.0f} ms, stop {statistics.median(stops) * 1e3:.1f} ms"
-    )
+    print(f"start {median(starts) * 1e3:.0f} ms, stop {median(stops) * 1e3:.1f} ms")
 
 
 def store(name, server, disk_bytes):
@@ -80,7 +78,8 @@ def store(name, server, disk_bytes):
         single = rate(server.stub, job, 1, 1000)
     print(
         f"{name}: {batched:,.0f} trials/s in batches of 100, {single:,.0f} one at a time; idle "
-        f"{idle / 1e6:.0f} MB; a trial takes {held:.0f} B of memory, {disk_bytes() / TRIALS:.0f} B of disk"
+        f"{idle / 1e6:.0f} MB; a trial takes {held:.0f} B of memory, "
+        f"{disk_bytes() / TRIALS:.0f} B of disk"
     )
 
 
