@@ -32,7 +32,7 @@ using std::chrono::milliseconds;
 constexpr milliseconds kDrainTime(1000);
 // Clients may ping every 10 seconds; half of that allows for their timers.
 constexpr int kMinClientPingMs = 5000;
-// What gRPC counts against its quota for a worker's connection with TLS, and some room.
+// The memory of a worker's connection with TLS, and some room.
 constexpr size_t kConnectionBytes = size_t{128} << 10;
 
 milliseconds FromSeconds(double seconds) {
