@@ -114,7 +114,7 @@ bool BareNumbers::AddTableRow(std::string_view line) {
   // Prose may have as many words as the table has columns.
   if (!fault.ok() && (numbers.empty() || delimiter_ == ' ')) return false;
   Accept(std::move(numbers));
-  fault_ = fault;
+  fault_ = std::move(fault);
   return true;
 }
 

@@ -31,7 +31,7 @@ absl::Status ReadPieces(const std::filesystem::path& path, const Sink& sink, siz
   if (!S_ISREG(status.st_mode)) {
     return absl::FailedPreconditionError(absl::StrCat("cannot ", action, ": it is not a file"));
   }
-  char buffer[1 << 16];
+  char buffer[1U << 16U];
   while (limit > 0) {
     const ssize_t size = read(file.get(), buffer, std::min(sizeof buffer, limit));
     if (size == 0) break;

@@ -12,7 +12,7 @@ namespace oomoga::worker {
 namespace {
 
 // Far more than the names and values of the largest job. JSON has no such limit.
-constexpr size_t kMaxLine = 256 << 10;
+constexpr size_t kMaxLine = 256U << 10U;
 // Far more than the digits of any double.
 constexpr size_t kMaxValue = 1024;
 constexpr std::string_view kBlanks = " \t";

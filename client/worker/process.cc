@@ -156,7 +156,7 @@ class Child {
     if (ppoll(polled, std::size(polled), &limit, nullptr) <= 0) return;
     for (size_t i = 0; i < outputs_.size(); ++i) {
       if (polled[i].revents == 0) continue;
-      char buffer[1 << 16];
+      char buffer[1U << 16U];
       const ssize_t size = read(polled[i].fd, buffer, sizeof buffer);
       if (size > 0) {
         outputs_[i].sink(std::string_view(buffer, size));

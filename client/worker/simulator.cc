@@ -26,7 +26,7 @@ constexpr size_t kReasonBytes = 700;
 constexpr size_t kOutputBytes = 500;
 constexpr size_t kStderrBytes = 2200;
 // Room for values, and for gradients that nobody asked for.
-constexpr size_t kMaxDakotaBytes = 4 << 20;
+constexpr size_t kMaxDakotaBytes = 4U << 20U;
 
 absl::Status CheckOptions(const WorkerOptions& options, const v1::JobSpec& spec) {
   const auto refuse = [](const auto&... parts) {

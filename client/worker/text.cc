@@ -10,7 +10,7 @@ namespace {
 constexpr char32_t kReplacement = 0xFFFD;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
-bool IsContinuation(char byte) { return (byte & 0xC0) == 0x80; }
+bool IsContinuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
 bool IsHighSurrogate(char32_t unit) { return unit >= 0xD800 && unit < 0xDC00; }
 bool IsLowSurrogate(char32_t unit) { return unit >= 0xDC00 && unit < 0xE000; }
 bool IsScalar(char32_t code) { return code < 0xD800 || (code >= 0xE000 && code <= 0x10FFFF); }
@@ -19,7 +19,7 @@ char32_t FirstUnit(std::string_view bytes, Encoding encoding) {
   char32_t unit = 0;
   for (size_t i = 0; i < encoding.unit_size; ++i) {
     const size_t at = encoding.big_endian ? i : encoding.unit_size - 1 - i;
-    unit = unit << 8 | static_cast<unsigned char>(bytes[at]);
+    unit = unit << 8U | static_cast<unsigned char>(bytes[at]);
   }
   return unit;
 }
@@ -35,10 +35,10 @@ char32_t TakeNarrow(std::string_view& bytes) {
   bytes.remove_prefix(1);
   if (lead < 0xC2 || lead > 0xF4) return lead;
   const size_t more = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-  char32_t code = lead & (0x3F >> more);
+  char32_t code = lead & (0x3FU >> more);
   for (size_t i = 0; i < more; ++i) {
     if (i == bytes.size() || !IsContinuation(bytes[i])) return lead;
-    code = code << 6 | (bytes[i] & 0x3F);
+    code = code << 6U | (static_cast<unsigned char>(bytes[i]) & 0x3FU);
   }
   constexpr char32_t kSmallest[] = {0, 0x80, 0x800, 0x10000};
   if (code < kSmallest[more] || !IsScalar(code)) return lead;
@@ -51,17 +51,17 @@ char32_t TakeWide(std::string_view& bytes, Encoding encoding) {
   bytes.remove_prefix(encoding.unit_size);
   if (encoding.unit_size == 2 && IsHighSurrogate(code) && bytes.size() >= 2 &&
       IsLowSurrogate(FirstUnit(bytes, encoding))) {
-    code = 0x10000 + ((code - 0xD800) << 10) + (FirstUnit(bytes, encoding) - 0xDC00);
+    code = 0x10000 + ((code - 0xD800) << 10U) + (FirstUnit(bytes, encoding) - 0xDC00);
     bytes.remove_prefix(2);
   }
   return IsScalar(code) ? code : kReplacement;
 }
 
 void AppendUtf8(char32_t code, std::string& text) {
-  const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  const unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   constexpr char32_t kLead[] = {0, 0xC0, 0xE0, 0xF0};
   text += static_cast<char>(kLead[more] | code >> 6 * more);
-  for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
+  for (unsigned i = more; i-- > 0;) text += static_cast<char>(0x80U | (code >> 6 * i & 0x3FU));
 }
 
 std::string Printable(std::string_view bytes) {
@@ -109,8 +109,8 @@ std::optional<std::string> Encode(std::string_view utf8, Encoding encoding) {
     char32_t code = TakeNarrow(utf8);
     if (encoding.legacy && code > 0xFF) return std::nullopt;
     if (encoding.unit_size == 2 && code > 0xFFFF) {
-      AppendUnit(0xD800 + ((code - 0x10000) >> 10), encoding, bytes);
-      code = 0xDC00 + (code & 0x3FF);
+      AppendUnit(0xD800 + ((code - 0x10000) >> 10U), encoding, bytes);
+      code = 0xDC00 + (code & 0x3FFU);
     }
     AppendUnit(code, encoding, bytes);
   }

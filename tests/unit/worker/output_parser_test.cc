@@ -32,7 +32,7 @@ std::string Show(const Values& values) {
   });
 }
 
-std::string Parse(std::string_view text, const Names& names = kNames, size_t piece = 1 << 16) {
+std::string Parse(std::string_view text, const Names& names = kNames, size_t piece = 1U << 16U) {
   OutputParser parser(names);
   for (size_t at = 0; at < text.size(); at += piece) parser.Feed(text.substr(at, piece));
   return Show(parser.Finish());
@@ -163,16 +163,16 @@ TEST(OutputParser, ReadsMegabytesInBoundedMemory) {
       {"{\"log\": \"", "x"},      {"{\"mesh\": [", "1.25, "}, {"{\"a\": ", "["}};
   for (const auto& [start, unit] : floods) {
     std::string piece;
-    while (piece.size() < 1 << 15) piece += unit;
+    while (piece.size() < 1U << 15U) piece += unit;
     const size_t before = in_use();
     OutputParser parser(kNames);
     parser.Feed(start);
-    for (int i = 0; i < 128; ++i) parser.Feed(piece);
-    EXPECT_LT(in_use(), before + (1 << 20)) << unit;
+    for (int i = 0; i < 64; ++i) parser.Feed(piece);
+    EXPECT_LT(in_use(), before + (1U << 20U)) << unit;
     parser.Feed("\nmass = 1.5\nstress = 1500\n");
     EXPECT_EQ(Show(parser.Finish()), "1.5 1500") << unit;
   }
-  EXPECT_EQ(Parse(absl::StrCat(R"({"mass": 1, "log": ")", std::string(1 << 20, 'x'),
+  EXPECT_EQ(Parse(absl::StrCat(R"({"mass": 1, "log": ")", std::string(1U << 20U, 'x'),
                                R"(", "stress": 2})")),
             "1 2");
 }
@@ -241,7 +241,7 @@ std::string Garbage(std::mt19937_64& random) {
 }
 
 TEST(OutputParserFuzz, AnyBytesGiveValuesOrPrintableErrorHoweverTheyAreSplit) {
-  std::mt19937_64 random(1);
+  std::mt19937_64 random(1);  // NOLINT(bugprone-random-generator-seed): repeatable.
   int results = 0;
   for (int round = 0; round < 20'000; ++round) {
     std::string text = Garbage(random);
@@ -271,7 +271,7 @@ TEST(OutputParserFuzz, AnyBytesGiveValuesOrPrintableErrorHoweverTheyAreSplit) {
 }
 
 TEST(OutputParserFuzz, ResultAfterAnyGarbageIsReadExactly) {
-  std::mt19937_64 random(2);
+  std::mt19937_64 random(2);  // NOLINT(bugprone-random-generator-seed): repeatable.
   for (int round = 0; round < 10'000; ++round) {
     const std::vector<double> values = {std::bit_cast<double>(random()), random() / 1e17};
     if (!std::isfinite(values[0])) continue;

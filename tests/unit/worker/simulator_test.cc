@@ -119,7 +119,7 @@ TEST_F(SimulatorTest, GivesThePointOnStdinAndInArgumentsWithoutAShell) {
 }
 
 TEST_F(SimulatorTest, LargePointNeedNotBeRead) {
-  spec_.mutable_variables(2)->set_choices(0, std::string(1 << 20, 'x'));
+  spec_.mutable_variables(2)->set_choices(0, std::string(1U << 20U, 'x'));
   EXPECT_EQ(Run({"echo", "1", "2"}), "1 2");
 }
 
