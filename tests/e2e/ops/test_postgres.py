@@ -169,7 +169,7 @@ def test_migration_moves_every_job(start_server, database):
     source = start_server()
     create_job(source.stub)
     evaluate(source.stub, "job", 10)
-    spec = spec_pb.JobSpec(name="uf", problem={"name": "UF1"}, evaluations=2000)
+    spec = spec_pb.JobSpec(name="uf", problem={"name": "UF1"}, evaluations=2000, algorithm="oomoga")
     source.stub.CreateJob(pb.CreateJobRequest(spec=spec))
     list(source.stub.WatchJob(pb.WatchJobRequest(job="uf")))
     before = {name: trials(source.stub, name) for name in ("job", "uf")}
