@@ -23,7 +23,7 @@ using google::protobuf::util::TimeUtil;
 constexpr int kMaxBatch = 10'000;
 constexpr size_t kMaxFailureBytes = 4096;
 // Leaves room below gRPC's usual 4 MiB.
-constexpr size_t kMaxTellBytes = 3 << 20;
+constexpr size_t kMaxTellBytes = 3U << 20U;
 // With a standby, Ask waits in steps this long, so that silence gives a frozen server away.
 constexpr absl::Duration kAskStep = absl::Seconds(2);
 
@@ -31,13 +31,13 @@ constexpr RetryPolicy kKeepWork = {.waits_for_room = true, .never_gives_up = tru
 
 uint64_t RandomBits() {
   thread_local std::random_device device;
-  return uint64_t{device()} << 32 | device();
+  return uint64_t{device()} << 32U | device();
 }
 
 std::string DefaultWorkerName() {
   char host[65] = {};
   gethostname(host, sizeof host - 1);
-  return absl::StrFormat("%s-%d-%04x", RepairUtf8(host), getpid(), RandomBits() & 0xFFFF);
+  return absl::StrFormat("%s-%d-%04x", RepairUtf8(host), getpid(), RandomBits() & 0xFFFFU);
 }
 
 template <typename Request>

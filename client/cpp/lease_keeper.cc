@@ -18,11 +18,11 @@ std::chrono::milliseconds RenewalInterval(const google::protobuf::Duration& leas
 
 }  // namespace
 
-LeaseKeeper::LeaseKeeper(Client client, std::string job, std::string worker,
+LeaseKeeper::LeaseKeeper(Client client, std::string job, const std::string& worker,
                          std::function<void(int64_t)> on_lost)
     : client_(std::move(client)),
       job_(std::move(job)),
-      worker_(worker.empty() ? client_.worker() : std::move(worker)),
+      worker_(worker.empty() ? client_.worker() : worker),
       on_lost_(std::move(on_lost)),
       thread_([this](const std::stop_token& stop) { Run(stop); }) {}
 

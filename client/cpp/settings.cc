@@ -66,7 +66,7 @@ absl::StatusOr<std::string> LoadToken(const ConnectionOptions& options) {
   if (!options.token_file.empty()) {
     ASSIGN_OR_RETURN(text, ReadSetting("token file", options.token_file));
   }
-  const std::string token(absl::StripAsciiWhitespace(absl::StripPrefix(text, "\xEF\xBB\xBF")));
+  std::string token(absl::StripAsciiWhitespace(absl::StripPrefix(text, "\xEF\xBB\xBF")));
   // gRPC aborts the process on metadata that is not printable.
   if (std::ranges::all_of(token, absl::ascii_isprint)) return token;
   return absl::InvalidArgumentError("the token must be one line of printable ASCII characters");

@@ -11,10 +11,10 @@ size_t CharacterLength(std::string_view bytes) {
   const size_t length = std::countl_one(lead);
   if (length == 0) return 1;
   if (length == 1 || length > 4 || length > bytes.size()) return 0;
-  char32_t code = lead & (0x7F >> length);
+  char32_t code = lead & (0x7FU >> length);
   for (size_t i = 1; i < length; ++i) {
-    if ((bytes[i] & 0xC0) != 0x80) return 0;
-    code = code << 6 | (bytes[i] & 0x3F);
+    if ((static_cast<unsigned char>(bytes[i]) & 0xC0U) != 0x80) return 0;
+    code = code << 6U | (static_cast<unsigned char>(bytes[i]) & 0x3FU);
   }
   constexpr char32_t kSmallest[] = {0, 0, 0x80, 0x800, 0x10000};
   const bool surrogate = code >= 0xD800 && code <= 0xDFFF;

@@ -13,7 +13,7 @@ namespace oomoga::cli {
 namespace {
 
 // Leaves room below gRPC's usual 4 MiB.
-constexpr size_t kMaxRequestBytes = 7 << 19;
+constexpr size_t kMaxRequestBytes = 7U << 19U;
 
 // Sends the rows in as few calls as they fit in, and adds those that the server refuses to the
 // sheet's faults.

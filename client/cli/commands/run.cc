@@ -179,7 +179,7 @@ absl::Status Run(const SessionOptions& where, const RunOptions& options) {
   }
   if (past) RETURN_IF_ERROR(ImportSheet(session, job, *past, {.sheet = options.past}));
 
-  const absl::Status status = RunToEnd(session, job, options);
+  absl::Status status = RunToEnd(session, job, options);
   if (!absl::IsCancelled(status) || !session.call.stop.stop_requested()) return status;
   const bool goes_on = job.spec().has_problem() && session.private_server == nullptr;
   return absl::CancelledError(absl::StrCat("interrupted; ", job.spec().name(),

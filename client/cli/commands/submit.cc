@@ -54,7 +54,7 @@ std::string DerivedName(const std::string& path, v1::JobSpec spec,
   std::string stem = is_file ? fs::path(path).stem().string().substr(0, 40) : "";
   std::erase_if(stem, [](char c) { return !absl::ascii_isalnum(c) && c != '-' && c != '_'; });
   stem.erase(0, stem.find_first_not_of('-'));
-  return absl::StrFormat("%s-%08x", stem.empty() ? "job" : stem, Fingerprint(identity) >> 32);
+  return absl::StrFormat("%s-%08x", stem.empty() ? "job" : stem, Fingerprint(identity) >> 32U);
 }
 
 // The call that takes the job to the spec's limits, if it keeps them all and lowers none.

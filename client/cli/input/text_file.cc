@@ -21,7 +21,7 @@
 namespace oomoga::cli {
 namespace {
 
-constexpr size_t kMaxBytes = size_t{1} << 30;
+constexpr size_t kMaxBytes = size_t{1} << 30U;
 constexpr absl::string_view kUtf8Mark = "\uFEFF";
 constexpr char kLegacyEncoding[] = "WINDOWS-1252";
 
@@ -108,7 +108,7 @@ absl::StatusOr<TextFile> ReadTextFile(const std::string& path) {
   if (descriptor < 0) return failure(std::strerror(errno));
   const absl::Cleanup closer = [descriptor] { close(descriptor); };
   std::string bytes;
-  char block[1 << 16];
+  char block[1U << 16U];
   while (const ssize_t size = read(descriptor, block, sizeof block)) {
     if (size < 0) return failure(std::strerror(errno));
     bytes.append(block, size);

@@ -22,10 +22,10 @@ std::string JoinSurrogates(std::string text) {
     const absl::string_view pair = absl::string_view(text).substr(at, 12);
     uint32_t high = 0, low = 0;
     if (pair.size() == 12 && pair[1] == 'u' && pair.substr(6, 2) == "\\u" &&
-        absl::SimpleHexAtoi(pair.substr(2, 4), &high) && (high & 0xFC00) == 0xD800 &&
-        absl::SimpleHexAtoi(pair.substr(8, 4), &low) && (low & 0xFC00) == 0xDC00) {
+        absl::SimpleHexAtoi(pair.substr(2, 4), &high) && (high & 0xFC00U) == 0xD800 &&
+        absl::SimpleHexAtoi(pair.substr(8, 4), &low) && (low & 0xFC00U) == 0xDC00) {
       text.replace(at, 12,
-                   absl::StrFormat("\\U%08X", 0x10000 + ((high & 0x3FF) << 10 | (low & 0x3FF))));
+                   absl::StrFormat("\\U%08X", 0x10000 + ((high & 0x3FFU) << 10U | (low & 0x3FFU))));
     }
   }
   return text;

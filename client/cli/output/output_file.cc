@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t kBufferBytes = 1 << 16;
+constexpr size_t kBufferBytes = 1U << 16U;
 
 // Renaming over such a path would replace the pipe, the device or the shell's redirection.
 bool IsStream(const std::string& path) {
@@ -63,7 +63,7 @@ absl::Status OutputFile::Open() {
   descriptor_ = Descriptor(open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
   if (!descriptor_.valid()) return Failure();
   temporary_ = temporary;
-  if (exists) fchmod(descriptor_.get(), old.st_mode & 0777);
+  if (exists) fchmod(descriptor_.get(), old.st_mode & 0777U);
   return absl::OkStatus();
 }
 

@@ -54,11 +54,11 @@ std::string Spaces(size_t total, size_t used) {
   return std::string(total - std::min(total, used), ' ');
 }
 
-std::string Glyph(uint8_t dots, bool unicode) {
+std::string Glyph(unsigned dots, bool unicode) {
   if (dots == 0) return " ";
   if (!unicode) return "*";
   // U+2800 + dots.
-  return {'\xE2', static_cast<char>(0xA0 | dots >> 6), static_cast<char>(0x80 | (dots & 0x3F))};
+  return {'\xE2', static_cast<char>(0xA0U | dots >> 6U), static_cast<char>(0x80U | (dots & 0x3FU))};
 }
 
 std::vector<std::string> Panel(const v1::Front& front, const Axis& x, const Axis& y, int width,

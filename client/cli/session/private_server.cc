@@ -118,7 +118,7 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Open(std::string d
   struct stat status{};
   if (!folder.valid() || fstat(folder.get(), &status) != 0) return failure(std::strerror(errno));
   if (status.st_uid != geteuid()) return failure(inner + " belongs to another user");
-  if ((status.st_mode & (S_IRWXG | S_IRWXO)) != 0) fchmod(folder.get(), S_IRWXU);
+  if ((status.st_mode & 077U) != 0) fchmod(folder.get(), S_IRWXU);
   return std::unique_ptr<PrivateServer>(new PrivateServer(std::move(data), std::move(folder)));
 }
 

@@ -118,7 +118,7 @@ absl::StatusOr<int64_t> ParseWhole(absl::string_view text) {
 }
 
 absl::StatusOr<absl::Duration> ParseDuration(absl::string_view text) {
-  const absl::Status invalid =
+  absl::Status invalid =
       Invalid(text, "but must be a duration, such as 90 (seconds), 90s, 5m, 2h or 7d");
   absl::Duration duration;
   // In "1d2" the d is no exponent.

@@ -17,7 +17,7 @@
 namespace oomoga::cli {
 namespace {
 
-bool IsContinuation(char byte) { return (byte & 0xC0) == 0x80; }
+bool IsContinuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
 
 // Counts a swap of neighbours as one edit.
 size_t EditDistance(const std::string& a, const std::string& b) {
@@ -60,12 +60,13 @@ std::string Fold(absl::string_view text) {
     if (std::countl_one(static_cast<unsigned char>(folded[i])) != 2) continue;
     static const auto kUnicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
     if (kUnicode == nullptr) break;
-    const wint_t code = (folded[i] & 0x1F) << 6 | (folded[i + 1] & 0x3F);
+    const wint_t code = (static_cast<unsigned char>(folded[i]) & 0x1FU) << 6U |
+                        (static_cast<unsigned char>(folded[i + 1]) & 0x3FU);
     // By way of upper case, so that the micro sign meets mu.
     const wint_t lower = towlower_l(towupper_l(code, kUnicode), kUnicode);
     if (lower < 0x80 || lower >= 0x800) continue;
-    folded[i] = static_cast<char>(0xC0 | lower >> 6);
-    folded[i + 1] = static_cast<char>(0x80 | (lower & 0x3F));
+    folded[i] = static_cast<char>(0xC0U | lower >> 6U);
+    folded[i + 1] = static_cast<char>(0x80U | (lower & 0x3FU));
   }
   return folded;
 }
@@ -87,7 +88,8 @@ std::string Printable(absl::string_view text) {
   std::string printable;
   for (size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
-    const bool c1_control = c == '\xC2' && i + 1 < text.size() && (text[i + 1] & 0xE0) == 0x80;
+    const bool c1_control = c == '\xC2' && i + 1 < text.size() &&
+                            (static_cast<unsigned char>(text[i + 1]) & 0xE0U) == 0x80;
     i += c1_control;
     if (c == '\r') continue;
     printable += c1_control || (absl::ascii_iscntrl(c) && c != '\n' && c != '\t') ? '?' : c;

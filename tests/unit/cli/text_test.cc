@@ -118,7 +118,7 @@ TEST(OutputFile, ReplacesAFileOnlyOnCommitAndKeepsLinksAndModes) {
   fs::create_symlink("file", link);
 
   EXPECT_TRUE(OutputFile::Check(link).ok());
-  OutputFile(link).Write(std::string(1 << 20, 'x'));
+  OutputFile(link).Write(std::string(1U << 20U, 'x'));
   EXPECT_EQ(ReadTextFile(file)->text, "old");
   EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 2);
 

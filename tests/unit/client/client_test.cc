@@ -164,7 +164,7 @@ TEST_F(ClientTest, TellTakesAnyFailureTextAndAnyNumberOfResults) {
   request.set_job("job");
   v1::Result result;
   result.set_trial_id(Ask()->candidates(0).trial_id());
-  result.set_failure(std::string(5 << 20, 'x') + "\xFF end");
+  result.set_failure(std::string(5U << 20U, 'x') + "\xFF end");
   *request.add_results() = result;
   result.Clear();
   result.set_trial_id(Ask()->candidates(0).trial_id());

@@ -25,7 +25,7 @@ class LeaseKeeper {
   // `worker` is as given to Ask; empty means Client::worker(). `on_lost` is called on the keeper's
   // thread for a held trial that has ended or passed to another worker. Its result may still be
   // told, and counts if it is the first.
-  LeaseKeeper(Client client, std::string job, std::string worker = "",
+  LeaseKeeper(Client client, std::string job, const std::string& worker = "",
               std::function<void(int64_t trial_id)> on_lost = {});
 
   void Hold(const v1::AskResponse& leased);
