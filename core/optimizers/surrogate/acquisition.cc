@@ -18,15 +18,33 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr std::array<double, kSamples / 2> kNormalScores = {0.078, 0.237, 0.403, 0.580,
                                                             0.778, 1.013, 1.326, 1.968};
 
+// Each candidate draws its own variant of the criterion, as none suits every problem.
+// A wary one counts on worse than the models predict, which keeps it near the data: the cure for a
+// search that runs to the corners along variables whose effect is still unclear.
+constexpr double kWaryShare = 0.25;
+constexpr double kWaryShift = 0.7;
+constexpr double kWaryWidth = 0.5;
+// An extending one has a far reference point and no tilt, which favours the ends of the front. For
+// the others, the tilt makes a gain worthless that costs over twenty times as much elsewhere.
+constexpr double kExtendingShare = 0.2;
+constexpr double kTilt = 0.05;
+constexpr double kLeastMargin = 0.1;
+// Most take a least value that several results share to be the least possible.
+constexpr double kFloorShare = 0.8;
+
+// A front with up to this many points says little about the scale of the objectives.
+constexpr double kYoungFront = 4;
+// The power of the chance of not failing. A failure teaches less than an infeasible result does.
+constexpr double kFailureAversion = 4;
 // No prediction is trusted to beat the best result by more than this many ranges.
 constexpr double kLargestLeap = 1;
 // Scaled objectives are limited to this, so that volumes stay finite.
 constexpr double kFarthest = 1e6;
 
-Samples ShuffledNormalScores(double width, Random& random) {
+Samples ShuffledNormalScores(double shift, double width, Random& random) {
   Samples scores = {};
   for (size_t s = 0; s < kSamples; ++s) {
-    scores[s] = (s % 2 == 0 ? width : -width) * kNormalScores[s / 2];
+    scores[s] = shift + (s % 2 == 0 ? width : -width) * kNormalScores[s / 2];
     std::swap(scores[s], scores[random.Index(s + 1)]);
   }
   return scores;
@@ -67,10 +85,6 @@ Acquisition::Acquisition(Models models, const History& history, const Standings&
     : models_(std::move(models)),
       least_violation_(TotalViolation(history.constraints()[standings.order.front()],
                                       standings.violation_scales)) {
-  const double width = random.Chance(0) ? 0.1 : 1;
-  for (size_t j = 0; j < std::max(models_.objectives.size(), models_.constraints.size()); ++j) {
-    draws_.push_back(ShuffledNormalScores(width, random));
-  }
   const auto modelled = [&](const Matrix& all, Matrix part) {
     for (size_t row = 0; row < all.rows(); ++row) {
       part.Resize(part.rows() + 1);
@@ -81,6 +95,10 @@ Acquisition::Acquisition(Models models, const History& history, const Standings&
   };
   Matrix front = modelled(history.front(), Anticipate(pending));
   has_front_ = !front.empty();
+  const bool wary = has_front_ && random.Chance(kWaryShare);
+  for (size_t j = 0; j < std::max(models_.objectives.size(), models_.constraints.size()); ++j) {
+    draws_.push_back(ShuffledNormalScores(wary ? kWaryShift : 0, wary ? kWaryWidth : 1, random));
+  }
   // The chance of feasibility alone explores well, but gives up on a problem with no solution.
   seeks_less_violation_ = !has_front_ && random.Chance(0.5);
   if (!has_front_ || models_.objectives.empty()) return;
@@ -121,7 +139,7 @@ Matrix Acquisition::Anticipate(const Features& pending) {
 
 void Acquisition::PrepareFront(Matrix front, const Matrix& objectives, Random& random) {
   const auto size = static_cast<double>(front.rows());
-  const bool respect_floors = random.Chance(0.8);
+  const bool respect_floors = random.Chance(kFloorShare);
   const std::vector<Range> extents = OrdinaryRanges(front);
   std::vector<double> values(objectives.rows());
   for (size_t j = 0; j < front.cols(); ++j) {
@@ -130,24 +148,24 @@ void Acquisition::PrepareFront(Matrix front, const Matrix& objectives, Random& r
     std::ranges::sort(values);
     // A young front is narrower than the true one, so the other results have a say in the scale.
     const auto [low, high] = extents[j];
-    const double youth = std::min(1.0, std::pow(4 / size, 2));
+    const double youth = std::min(1.0, std::pow(kYoungFront / size, 2));
     Range range = {low, std::max({high, values[values.size() / 2], std::lerp(low, early, youth)})};
     if (!(range.high > low)) range.high = low + (values.back() - values.front());
     ranges_.push_back(range);
     for (size_t row = 0; row < front.rows(); ++row)
       front[row][j] = range.Scale(front[row][j], kFarthest);
 
-    // A least value that several results share is probably the least possible. Without this, the
-    // models' small doubts promise gains all along the face of the box that attains it.
+    // Without a floor, the models' small doubts promise gains all along the face of the box that
+    // attains the least value.
     const bool shared =
         values.size() > 2 && range.Scale(values[2], 1) - range.Scale(values[0], 2) < 1e-9;
     floors_.push_back(shared && respect_floors ? range.Scale(values[0], kLargestLeap)
                                                : -kLargestLeap);
   }
 
-  const bool extend = random.Chance(0.2);
-  tilt_ = extend ? 0 : 0.05;
-  const double margin = extend ? 1 : std::clamp(2 / size, 0.1, 1.0);
+  const bool extend = random.Chance(kExtendingShare);
+  tilt_ = extend ? 0 : kTilt;
+  const double margin = extend ? 1 : std::clamp(2 / size, kLeastMargin, 1.0);
   front = Tilted(std::move(front), tilt_);
   std::vector<double> reference;
   for (const Range& range : OrdinaryRanges(front)) reference.push_back(range.high + margin);
@@ -175,7 +193,7 @@ std::vector<double> Acquisition::Score(const Features& features,
       scores[rows[i]] += power * LogChanceBelow((limit - beliefs[i].mean) / deviation);
     }
   };
-  for (const GaussianProcess& model : models_.failure) add_chances(model, 4);
+  for (const GaussianProcess& model : models_.failure) add_chances(model, kFailureAversion);
   if (!seeks_less_violation_) {
     for (const GaussianProcess& model : models_.constraints) add_chances(model, 1);
   }

@@ -100,7 +100,7 @@ void Breeder::Breed(std::span<double> child) {
     const std::span<const double> mate = points_[Neighbour(parent)];
     ForSomeVariables([&](size_t i) { child[i] = mate[i]; });
     if (random_.Chance(0.5)) Nudge(LogUniform(0.01, 0.3, random_), child);
-  } else if (choice < 1 - 0.08) {
+  } else if (choice < 0.92) {
     Nudge(LogUniform(0.005, 0.5, random_), child);
     if (random_.Chance(0.3)) Nudge(LogUniform(0.005, 0.5, random_), child);
   } else {

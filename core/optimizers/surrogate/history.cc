@@ -100,6 +100,7 @@ bool History::AddToFront(std::span<const double> objectives) {
     if (Covers(front_[row], objectives)) return false;
     if (!Covers(objectives, front_[row])) kept.push_back(row);
   }
+  // The oldest points span the front, and the newest must not be proposed again.
   if (kept.size() >= kLargestFront) kept.erase(kept.begin() + kLargestFront / 2);
   if (kept.size() < front_.rows()) front_ = front_.Select(kept);
   front_.Append(objectives);
@@ -166,7 +167,8 @@ void History::Thin() {
   const Standings standings = Rank();
   const size_t newest = capacity_ / 5;
   std::vector<double> weights(count);
-  for (size_t row = 0; row < count; ++row) weights[row] = std::pow(standings.depths[row], -2);
+  for (size_t row = 0; row < count; ++row)
+    weights[row] = 1 / (standings.depths[row] * standings.depths[row]);
   std::vector<double> claims(count, std::numeric_limits<double>::infinity());
   std::vector<size_t> kept;
   while (kept.size() < capacity_ - capacity_ / 10) {

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <limits>
-#include <numeric>
+#include <utility>
+
 
 namespace oomoga::core::surrogate {
 namespace {
@@ -110,11 +112,9 @@ Matrix Maximize(const SearchSpace& space, const Scorer& scorer, const Matrix& se
   Matrix best(0, space.size());
   if (climbers.empty()) return best;
   for (const size_t active : kClimbersByRound) {
-    for (int r = 0; r < 1; ++r) {
       Climb(space, scorer, round_size, breeder, random,
             std::span(climbers).first(std::min({active, climbers.size(), round_size})));
-      SortByScore(climbers);
-    }
+SortByScore(climbers);
   }
   for (const Climber& climber : climbers) best.Append(climber.point);
   return best;

@@ -12,10 +12,13 @@ namespace oomoga::core::surrogate {
 namespace {
 
 // A shape is tuned again when the results have grown by this factor, or at the latest this count.
-const double kRetuneGrowth = 1.2;
+constexpr double kRetuneGrowth = 1.2;
 constexpr double kRetuneInterval = 100;
 // Operations in one step of all the tuning done for one candidate. The first output may exceed it.
 constexpr double kTuningWork = 1e7;
+
+// Distances from failures count this much more, which moves the expected boundary to the successes.
+constexpr double kFailureMargin = 4;
 
 // Enough results to tell the length scales apart, at a cost that grows with their cube.
 size_t TuningRows(size_t dimensions) {
@@ -76,7 +79,8 @@ std::vector<double> SignedDistances(const FeatureMap& map, const Matrix& points,
       nearest[bad] = std::min(nearest[bad], squared);
     }
   }
-  for (size_t i = 0; i < count; ++i) nearest[i] = (i < usable ? -1 : 4) * std::sqrt(nearest[i]);
+  for (size_t i = 0; i < count; ++i)
+    nearest[i] = (i < usable ? -1 : kFailureMargin) * std::sqrt(nearest[i]);
   return nearest;
 }
 

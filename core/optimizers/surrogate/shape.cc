@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "core/optimizers/surrogate/factor.h"
 #include "core/optimizers/surrogate/warp.h"
@@ -21,10 +22,13 @@ struct Prior {
 
 // Very long scales make the covariance act as a low-order polynomial. The prior is for the scales'
 // mean, from which each one strays by kScaleSpread.
-const Prior kScale = {-4.5, 7, 0, 1.5};
-const double kScaleSpread = 1;
-const Prior kInteraction = {-7, 5, 0, 2};
-const Prior kNoise = {-28, 0, -14, 6};
+constexpr Prior kScale = {-4.5, 7, 0, 1.5};
+constexpr double kScaleSpread = 1;
+constexpr Prior kInteraction = {-7, 5, 0, 2};
+constexpr Prior kNoise = {-28, 0, -14, 6};
+
+// Of a climb. The next tuning goes on from where it ends.
+constexpr int kSteps = 12;
 
 Prior PriorOf(size_t index, size_t size) {
   return index + 2 < size ? kScale : index + 2 == size ? kInteraction : kNoise;
@@ -112,7 +116,7 @@ bool Shape::Load(ByteReader& in) {
 void TuneShape(const FeatureMap& map, const Features& features, std::span<const double> values,
                Shape& shape) {
   const WarpedValues warped(values);
-  double density = Climb(map, features, warped, 12, shape);
+  double density = Climb(map, features, warped, kSteps, shape);
   const auto challenge = [&](Shape other, int steps) {
     const double reached = Climb(map, features, warped, steps, other);
     if (reached > density) shape = std::move(other);
@@ -123,11 +127,11 @@ void TuneShape(const FeatureMap& map, const Features& features, std::span<const 
   rugged.use_logarithms = shape.use_logarithms;
   std::fill_n(rugged.parameters.begin(), map.size(), -1.5);
   rugged.parameters[map.size()] = -3;
-  challenge(rugged, 12);
-  if (features.logarithmic.empty() || !1) return;
+  challenge(std::move(rugged), kSteps);
+  if (features.logarithmic.empty()) return;
   Shape other = shape;
   other.use_logarithms = !shape.use_logarithms;
-  challenge(other, 6);
+  challenge(std::move(other), kSteps / 2);
 }
 
 }  // namespace oomoga::core::surrogate

@@ -27,6 +27,7 @@ constexpr size_t kMostPending = 96;
 
 // The rates of progress are running means over about this many results.
 constexpr double kMemory = 20;
+constexpr double kGoodRate = 0.3;
 
 enum class Source : uint8_t { kDesign, kModels, kPlain };
 
@@ -138,7 +139,7 @@ class Surrogate final : public Optimizer {
   // Plain search gets nothing while the models often make progress; after that, each gets a share
   // that follows its own rate, but never so little that it could not recover.
   double PlainShare() const {
-    const double need = std::max(0.0, 1 - model_rate_ / 0.3);
+    const double need = std::max(0.0, 1 - model_rate_ / kGoodRate);
     return need * std::clamp(plain_rate_ / (plain_rate_ + model_rate_ + 1e-9), 0.2, 0.8);
   }
 
@@ -175,7 +176,7 @@ class Surrogate final : public Optimizer {
   int64_t budget_;
   int64_t candidates_ = 0;
   bool repeated_ = false;
-  double model_rate_ = 0.6;
+  double model_rate_ = 2 * kGoodRate;
   double plain_rate_ = 0.2;
   std::vector<int64_t> pending_ids_;
   std::vector<Source> pending_sources_;

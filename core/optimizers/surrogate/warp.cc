@@ -97,8 +97,8 @@ WarpedValues::WarpedValues(std::span<const double> values)
   std::ranges::sort(sorted);
   const double early = EarlyMedian(values);
   warps_ = CandidateWarps(sorted, early);
-  resolution_ =
-      0.01 * std::min(early - sorted.front(), sorted.back() - early) + 1e-9 * warps_[0].scale;
+  resolution_ = 0.01 * std::min(early - sorted.front(), sorted.back() - early) +
+                1e-9 * warps_[0].scale;
   offsets_.resize(warps_.size());
   for (size_t w = 0; w < warps_.size(); ++w) {
     for (size_t i = 0; i < values.size(); ++i) {
@@ -121,6 +121,7 @@ double WarpedValues::log_slopes(size_t column) const {
 size_t WarpedValues::MostAccurate(const Matrix& errors) const {
   // The first values had too few before them. Of the rest, a sample is enough.
   const size_t stride = 1 + values_.size() / 100;
+  // A warp must win by a little to replace the linear one.
   std::vector<double> losses(warps_.size(), 1);
   losses[0] = 0;
   for (size_t w = 0; w < warps_.size(); ++w) {
