@@ -7,7 +7,6 @@
 #include <limits>
 #include <utility>
 
-
 namespace oomoga::core::surrogate {
 namespace {
 
@@ -112,9 +111,9 @@ Matrix Maximize(const SearchSpace& space, const Scorer& scorer, const Matrix& se
   Matrix best(0, space.size());
   if (climbers.empty()) return best;
   for (const size_t active : kClimbersByRound) {
-      Climb(space, scorer, round_size, breeder, random,
-            std::span(climbers).first(std::min({active, climbers.size(), round_size})));
-SortByScore(climbers);
+    Climb(space, scorer, round_size, breeder, random,
+          std::span(climbers).first(std::min({active, climbers.size(), round_size})));
+    SortByScore(climbers);
   }
   for (const Climber& climber : climbers) best.Append(climber.point);
   return best;

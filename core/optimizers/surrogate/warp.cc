@@ -97,8 +97,8 @@ WarpedValues::WarpedValues(std::span<const double> values)
   std::ranges::sort(sorted);
   const double early = EarlyMedian(values);
   warps_ = CandidateWarps(sorted, early);
-  resolution_ = 0.01 * std::min(early - sorted.front(), sorted.back() - early) +
-                1e-9 * warps_[0].scale;
+  resolution_ =
+      0.01 * std::min(early - sorted.front(), sorted.back() - early) + 1e-9 * warps_[0].scale;
   offsets_.resize(warps_.size());
   for (size_t w = 0; w < warps_.size(); ++w) {
     for (size_t i = 0; i < values.size(); ++i) {

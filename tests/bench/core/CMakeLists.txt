@@ -1,0 +1,2 @@
+add_executable(surrogate_cost EXCLUDE_FROM_ALL surrogate_cost.cc)
+target_link_libraries(surrogate_cost PRIVATE oomoga_core)
