@@ -1,6 +1,7 @@
 #include "core/front/subset.h"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -53,6 +54,19 @@ std::vector<Range> RangesOf(const Matrix& front, const Rows& rows) {
   return ranges;
 }
 
+// Whether the values above `cut` are few or all alike, and so not a part of the front proper. Most
+// of a front may lie on an edge where one objective is nearly 0.
+bool AreOutliers(const std::vector<double>& values, double cut, double width) {
+  std::bitset<33> cells;
+  size_t count = 0;
+  for (const double value : values) {
+    if (value <= cut) continue;
+    ++count;
+    cells.set(static_cast<size_t>(value / width * 32));
+  }
+  return cells.count() <= 2 || (count <= values.size() / 30 && cells.count() <= 12);
+}
+
 // Each objective's range without the few values far above the rest, unless the rest are just a
 // tight cluster in every objective.
 std::vector<Range> OrdinaryRanges(const Matrix& front) {
@@ -68,6 +82,7 @@ std::vector<Range> OrdinaryRanges(const Matrix& front) {
       if (cut == 0 || cut >= ordinary[k].width()) continue;
       Rows rest = AllRows(front);
       std::erase_if(rest, [&](size_t row) { return front[row][k] / 2 - full[k].low > cut; });
+      if (!AreOutliers(values, cut, full[k].width())) continue;
       const std::vector<Range> ranges = RangesOf(front, rest);
       for (size_t other = 0; other < front.cols(); ++other) {
         if (ranges[other].width() > 0.1 * full[other].width()) ordinary[k] = ranges[k];

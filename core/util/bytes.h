@@ -97,7 +97,7 @@ class ByteReader {
 };
 
 // Raise this with any change to what a Save method writes. State of another version is rebuilt.
-inline constexpr uint32_t kStateVersion = 1;
+inline constexpr uint32_t kStateVersion = 2;
 
 }  // namespace oomoga::core
 

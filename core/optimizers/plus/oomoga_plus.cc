@@ -2,93 +2,345 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
 
+#include "absl/container/flat_hash_map.h"
+#include "core/optimizers/plus/scouts.h"
+#include "core/optimizers/plus/tribe.h"
 #include "core/util/random.h"
 
 namespace oomoga::core {
+namespace plus {
 namespace {
 
-// A steady-state search: a result replaces a member that it beats, or else a random one that
-// does not beat it.
+// Random points to begin with; a tiny budget gives them a third of itself.
+constexpr int64_t kFirstSample = 24;
+constexpr size_t kFirstCapacity = 8;
+constexpr size_t kMostMembers = 10'000;
+// Generations between updates of the scales, each of which measures every member again.
+constexpr uint64_t kRescalePeriod = 8;
+// Ages are in evaluations for each variable. Scouts begin when the population's quick gains are
+// over, and take a share of the evaluations. The end of a known budget is left to the population.
+constexpr double kScoutsStart = 300;
+constexpr double kScoutsShare = 0.6;
+constexpr double kScoutsEnd = 0.88;
+// A hopper starts near a member, to find a better basin next to its own, and is reviewed soon.
+constexpr double kShortestHop = 0.08;
+constexpr double kLongestHop = 0.2;
+constexpr uint64_t kHopperReview = 8;
+// An explorer starts anywhere, to find a part of the front that the population has lost. It needs
+// time to try the basins of every variable, so explorers take over only in long searches.
+constexpr uint64_t kScoutLifetime = 100;
+constexpr double kExplorersStart = 2000;
+constexpr double kExplorersFull = 9000;
+constexpr double kMostExplorers = 0.85;
+
 class OomogaPlus final : public Optimizer {
  public:
-  OomogaPlus(const Task& task, const OptimizerOptions& options)
-      : size_(options.population_size.value_or(24)),
+  OomogaPlus(const Task& task, const OptimizerOptions& options, const Parts& parts)
+      : fixed_size_(options.population_size),
+        has_scouts_(parts.scouts),
+        budget_(task.budget),
         random_(task.seed),
-        points_(0, task.space.size()),
-        values_(0, task.num_objectives + 1) {}
-
-  void Ask(int64_t /*id*/, std::span<double> point) override {
-    if (points_.rows() < size_) {
-      for (double& value : point) value = random_.Uniform();
-      return;
-    }
-    const auto parent = points_[random_.Index(size_)];
-    const auto mate = points_[random_.Index(size_)];
-    for (size_t i = 0; i < point.size(); ++i) point[i] = random_.Chance(0.3) ? mate[i] : parent[i];
-    double& value = point[random_.Index(point.size())];
-    value = std::clamp(value + random_.Normal() * std::exp(random_.Uniform(-4, 0)), 0.0, 1.0);
+        variation_(task.space, random_.Bits()),
+        members_(MakeTribe(task, kOnwardMove, parts)),
+        standings_(task.num_objectives),
+        hoppers_(MakeTribe(task, kSoloMoves, parts), kHopperReview * variation_.dimensions(),
+                 kScoutLifetime * variation_.dimensions()),
+        explorers_(MakeTribe(task, kOneVariableMoves, parts),
+                   kScoutLifetime * variation_.dimensions(), 0),
+        scatter_seed_(random_.Bits()),
+        result_(task.num_objectives + 1) {
+    Plan();
   }
 
-  void Withdraw(int64_t /*id*/) override {}
+  void Ask(int64_t id, std::span<double> point) override {
+    if (IsSampling() || members_.lineages.size() == 0) {
+      for (double& value : point) value = random_.Uniform();
+    } else if (random_.Chance(scouts_share_)) {
+      tickets_[id] =
+          AskScout(random_.Chance(explorers_share_) ? Role::kExplorer : Role::kHopper, point);
+    } else {
+      tickets_[id] = members_.Propose(NextParent(), variation_, standings_, random_, point);
+    }
+  }
 
-  void Tell(int64_t /*id*/, std::span<const double> point, const Outcome& outcome) override {
-    ++results_;
-    if (outcome.failed()) return;
-    std::vector<double> values(outcome.objectives.begin(), outcome.objectives.end());
-    values.push_back(0);
-    for (const double excess : outcome.constraints) values.back() += std::max(excess, 0.0);
-    if (points_.rows() < size_) {
-      points_.Append(point);
-      values_.Append(values);
-      return;
+  void Withdraw(int64_t id) override {
+    if (const std::optional<Ticket> ticket = Redeem(id)) Credit(*ticket, 0);
+  }
+
+  void Tell(int64_t id, std::span<const double> point, const Outcome& outcome) override {
+    const std::optional<Ticket> ticket = Redeem(id);
+    if (outcome.failed()) {
+      if (ticket) Credit(*ticket, 0);
+    } else {
+      ReadResult(outcome);
+      if (!ticket) {
+        Offer(point, result_, point);
+      } else if (ticket->role != Role::kMember) {
+        TellScout(*ticket, point);
+      } else {
+        TellMember(*ticket, point);
+      }
     }
-    size_t loser = random_.Index(size_);
-    for (size_t row = 0; row < size_; ++row) {
-      if (Beats(values, values_[row])) loser = row;
-    }
-    for (size_t row = 0; row < size_ && !Beats(values, values_[loser]); ++row) {
-      if (Beats(values_[row], values)) return;
-    }
-    std::ranges::copy(point, points_[loser].begin());
-    std::ranges::copy(values, values_[loser].begin());
+    CountResult(outcome);
   }
 
   void Reseed(uint64_t seed) override { random_ = Random(seed); }
-  void SetBudget(int64_t /*budget*/) override {}
-  int64_t generations() const override { return static_cast<int64_t>(results_ / size_); }
+
+  void SetBudget(int64_t budget) override {
+    budget_ = budget;
+    Plan();
+  }
+
+  int64_t generations() const override { return static_cast<int64_t>(counts_.generations); }
 
   void Save(ByteWriter& out) const override {
     out.Write(random_);
-    out.Write(results_);
-    out.Write(points_);
-    out.Write(values_);
+    out.Write(counts_);
+    variation_.Save(out);
+    members_.Save(out);
+    standings_.Save(out);
+    hoppers_.Save(out);
+    explorers_.Save(out);
+    std::vector<Pending> pending;
+    pending.reserve(tickets_.size());
+    for (const auto& [id, ticket] : tickets_) pending.push_back({id, ticket});
+    std::ranges::sort(pending, {}, &Pending::id);
+    out.Write(pending);
   }
 
   bool Load(ByteReader& in) override {
-    return in.Read(random_) && in.Read(results_) && in.Read(points_) && in.Read(values_) &&
-           points_.rows() == values_.rows() && points_.rows() <= size_ &&
-           std::ranges::all_of(points_.values(), [](double x) { return x >= 0 && x <= 1; });
+    std::vector<Pending> pending;
+    if (!in.Read(random_) || !in.Read(counts_) || !variation_.Load(in) || !members_.Load(in) ||
+        members_.lineages.size() > kMostMembers ||
+        !standings_.Load(in, members_.lineages.results) || !hoppers_.Load(in) ||
+        !explorers_.Load(in) || !in.Read(pending)) {
+      return false;
+    }
+    for (const auto& [id, ticket] : pending) {
+      if (ticket.parent >= TribeOf(ticket).lineages.size() || ticket.line.move >= kMoves.size()) {
+        return false;
+      }
+      tickets_[id] = ticket;
+    }
+    Plan();
+    return true;
   }
 
  private:
-  static bool Beats(std::span<const double> a, std::span<const double> b) {
-    if (a.back() != b.back()) return a.back() < b.back();
-    return std::ranges::equal(a, b, std::less_equal());
+  struct Counts {
+    uint64_t results = 0;
+    // Those that did not fail.
+    uint64_t successes = 0;
+    uint64_t generations = 0;
+    // The results when the current generation began.
+    uint64_t generation_start = 0;
+    uint64_t serial = 0;
+    uint64_t turn = 0;
+    uint64_t scattered = 0;
+  };
+
+  struct Pending {
+    int64_t id = 0;
+    Ticket ticket;
+  };
+
+  static Tribe MakeTribe(const Task& task, size_t num_moves, const Parts& parts) {
+    return {Lineages(task.space.size(), task.num_objectives),
+            MoveChooser(num_moves, parts.left_out), parts.lines};
   }
 
-  size_t size_;
+  Scouts& ScoutsOf(Role role) { return role == Role::kExplorer ? explorers_ : hoppers_; }
+
+  Tribe& TribeOf(const Ticket& ticket) {
+    return ticket.role == Role::kMember ? members_ : ScoutsOf(ticket.role).tribe();
+  }
+
+  bool IsSampling() const {
+    const int64_t sample =
+        budget_ > 0 ? std::min<int64_t>(kFirstSample, budget_ / 3) : kFirstSample;
+    return std::cmp_less(counts_.results, sample);
+  }
+
+  // Members take turns, but the beaten often miss theirs, and the best in the order get extra ones.
+  size_t NextParent() {
+    const size_t size = standings_.size();
+    size_t parent = counts_.turn++ % size;
+    while (standings_.standing(parent).elitism > 1 && random_.Chance(0.5))
+      parent = counts_.turn++ % size;
+    return random_.Chance(0.4) ? Tournament(parent, 3) : parent;
+  }
+
+  size_t Tournament(size_t winner, int rivals) {
+    for (int round = 0; round < rivals; ++round) {
+      const size_t rival = random_.Index(standings_.size());
+      if (standings_.standing(rival) < standings_.standing(winner)) winner = rival;
+    }
+    return winner;
+  }
+
+  Ticket AskScout(Role role, std::span<double> point) {
+    Scouts& scouts = ScoutsOf(role);
+    const size_t scout = scouts.Next();
+    Ticket ticket = {.parent = static_cast<uint32_t>(scout), .line = {.move = kOnwardMove}};
+    if (scouts.started(scout)) {
+      ticket = scouts.tribe().Propose(scout, variation_, standings_, random_, point);
+    } else if (role == Role::kExplorer) {
+      Scatter(scatter_seed_, counts_.scattered++, random_, point);
+    } else {
+      const size_t member = Tournament(random_.Index(standings_.size()), 3);
+      std::ranges::copy(members_.lineages.points[member], point.begin());
+      variation_.Shake(random_.Uniform(kShortestHop, kLongestHop), random_, point);
+    }
+    ticket.role = role;
+    return ticket;
+  }
+
+  std::optional<Ticket> Redeem(int64_t id) {
+    const auto found = tickets_.find(id);
+    if (found == tickets_.end()) return std::nullopt;
+    const Ticket ticket = found->second;
+    tickets_.erase(found);
+    return ticket;
+  }
+
+  void ReadResult(const Outcome& outcome) {
+    std::ranges::copy(outcome.objectives, result_.begin());
+    double violation = 0;
+    for (const double excess : outcome.constraints) violation += std::max(excess, 0.0);
+    result_.back() = std::min(violation, std::numeric_limits<double>::max());
+    standings_.scales().Observe(result_);
+  }
+
+  void TellMember(const Ticket& ticket, std::span<const double> point) {
+    auto [verdict, gain] =
+        members_.Judge(ticket, point, result_, ++counts_.serial, standings_.scales(), variation_);
+    if (verdict == Verdict::kTradeOff) {
+      gain = Offer(point, result_, members_.lineages.anchors[ticket.parent]);
+    } else if (verdict != Verdict::kWorse) {
+      standings_.Replace(ticket.parent, result_);
+    } else if (members_.lineages.size() < std::min(capacity_, kFirstCapacity)) {
+      Offer(point, result_, point);
+    }
+    Credit(ticket, gain);
+  }
+
+  void TellScout(const Ticket& ticket, std::span<const double> point) {
+    Scouts& scouts = ScoutsOf(ticket.role);
+    if (scouts.IsCurrent(ticket)) {
+      const auto [verdict, gain] = scouts.tribe().Judge(ticket, point, result_, ++counts_.serial,
+                                                        standings_.scales(), variation_);
+      Credit(ticket, gain);
+      if (scouts.Count(ticket.parent, gain)) Review(scouts, ticket.parent);
+    } else if (ticket.serial == 0 && !scouts.started(ticket.parent)) {
+      scouts.Start(ticket.parent, point, result_, ++counts_.serial);
+    } else {
+      Offer(point, result_, point);
+    }
+  }
+
+  // A scout goes on if at its pace it would pass the population by the members' spacing.
+  void Review(Scouts& scouts, size_t scout) {
+    const Lineages& lineages = scouts.tribe().lineages;
+    scouts.Review(scout,
+                  standings_.Lag(lineages.results[scout]) + 1.0 / static_cast<double>(capacity_));
+    if (Offer(lineages.points[scout], lineages.results[scout], lineages.anchors[scout]) > 0)
+      Rescale();
+  }
+
+  void Credit(const Ticket& ticket, double gain) {
+    TribeOf(ticket).chooser.Credit(ticket.line.move, gain);
+  }
+
+  // Puts a point to the selection, and returns its gain.
+  double Offer(std::span<const double> point, std::span<const double> result,
+               std::span<const double> anchor) {
+    Lineages& lineages = members_.lineages;
+    const auto admission = standings_.Offer(result, lineages.size() < capacity_);
+    if (!admission) return 0;
+    // The anchor may be a member's, which growing would move.
+    anchor_.assign(anchor.begin(), anchor.end());
+    if (admission->slot == lineages.size()) {
+      lineages.Resize(lineages.size() + 1);
+      lineages.states.back().tour = random_.Index(variation_.dimensions());
+    }
+    lineages.Place(admission->slot, point, result, ++counts_.serial);
+    std::ranges::copy(anchor_, lineages.anchors[admission->slot].begin());
+    return admission->gain;
+  }
+
+  void CountResult(const Outcome& outcome) {
+    ++counts_.results;
+    if (!outcome.failed() && ++counts_.successes <= kFirstSample) {
+      standings_.scales().Restart(members_.lineages.results);
+      standings_.Refresh(members_.lineages.results);
+    }
+    if (counts_.results - counts_.generation_start < capacity_) return;
+    counts_.generation_start = counts_.results;
+    if (++counts_.generations % kRescalePeriod == 0) Rescale();
+    Plan();
+  }
+
+  void Rescale() {
+    standings_.scales().Follow(members_.lineages.results);
+    standings_.Refresh(members_.lineages.results);
+  }
+
+  // A small population gains fastest, and a large one covers the front best. So it grows with the
+  // evaluations made for each variable, and is about right whenever the search stops.
+  void Plan() {
+    const auto done = static_cast<double>(counts_.generation_start);
+    const double age = done / static_cast<double>(variation_.dimensions());
+    const size_t objectives = standings_.scales().size();
+    const double size = objectives <= 2 ? std::min(1.3 * std::sqrt(age), 200.0)
+                                        : std::min(2.2 * std::sqrt(age), 300.0);
+    capacity_ = fixed_size_.value_or(
+        std::max<size_t>({kFirstCapacity, objectives + 1, static_cast<size_t>(size)}));
+    const auto budget = static_cast<double>(budget_);
+    const bool ending = done >= kScoutsEnd * budget && done < budget;
+    scouts_share_ = has_scouts_ && age >= kScoutsStart && !ending ? kScoutsShare : 0;
+    const double final_age = std::max(age, budget / static_cast<double>(variation_.dimensions()));
+    explorers_share_ =
+        kMostExplorers *
+        std::clamp((final_age - kExplorersStart) / (kExplorersFull - kExplorersStart), 0.0, 1.0);
+  }
+
+  const std::optional<size_t> fixed_size_;
+  const bool has_scouts_;
+  int64_t budget_;
   Random random_;
-  uint64_t results_ = 0;
-  Matrix points_;
-  // The objectives, then the violation.
-  Matrix values_;
+  Counts counts_;
+  Variation variation_;
+  Tribe members_;
+  Standings standings_;
+  Scouts hoppers_;
+  Scouts explorers_;
+  const uint64_t scatter_seed_;
+  absl::flat_hash_map<int64_t, Ticket> tickets_;
+  // Plan derives these.
+  size_t capacity_ = 0;
+  double scouts_share_ = 0;
+  double explorers_share_ = 0;
+  // Scratch.
+  std::vector<double> result_;
+  std::vector<double> anchor_;
 };
 
 }  // namespace
 
+std::unique_ptr<Optimizer> MakeWithParts(const Task& task, const OptimizerOptions& options,
+                                         const Parts& parts) {
+  return std::make_unique<OomogaPlus>(task, options, parts);
+}
+
+}  // namespace plus
+
 std::unique_ptr<Optimizer> MakeOomogaPlus(const Task& task, const OptimizerOptions& options) {
-  return std::make_unique<OomogaPlus>(task, options);
+  return plus::MakeWithParts(task, options, {});
 }
 
 }  // namespace oomoga::core

@@ -1,0 +1,42 @@
+#ifndef OOMOGA_CORE_OPTIMIZERS_PLUS_MOVE_CHOOSER_H_
+#define OOMOGA_CORE_OPTIMIZERS_PLUS_MOVE_CHOOSER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/util/bytes.h"
+#include "core/util/random.h"
+
+namespace oomoga::core::plus {
+
+// Draws moves in proportion to their recent gain for each evaluation, and none too rarely to notice
+// when it starts to pay.
+class MoveChooser {
+ public:
+  // Bit i of `left_out` keeps move i from being drawn.
+  MoveChooser(size_t num_moves, uint32_t left_out);
+
+  size_t Draw(Random& random) const;
+
+  // Records one evaluation; ignores an unknown move.
+  void Credit(size_t move, double gain);
+
+  void Save(ByteWriter& out) const;
+  [[nodiscard]] bool Load(ByteReader& in);
+
+ private:
+  void Update();
+
+  uint32_t left_out_;
+  uint64_t credits_ = 0;
+  // These two fade with time.
+  std::vector<double> gains_;
+  std::vector<double> uses_;
+  // The running sum of the moves' chances.
+  std::vector<double> thresholds_;
+};
+
+}  // namespace oomoga::core::plus
+
+#endif  // OOMOGA_CORE_OPTIMIZERS_PLUS_MOVE_CHOOSER_H_
