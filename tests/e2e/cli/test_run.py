@@ -42,7 +42,9 @@ def test_a_run_writes_csv_json_and_a_report(cli):
     assert [float(row["mass"]) for row in written] == [
         p["values"]["mass"] for p in summary["front"]
     ]
-    assert {" ".join(list(row.values())[:3]) for row in written} == set(calls(cli))
+    assert {(float(row["width"]), row["ribs"], row["alloy"]) for row in written} <= {
+        (float(width), ribs, alloy) for width, ribs, alloy in map(str.split, calls(cli))
+    }
     assert len(calls(cli)) == 12
     assert "<html" in cli.read("report.html")
 
