@@ -7,6 +7,7 @@ import sys
 import pytest
 from support.stubs import ROOT, generate
 
+pytestmark = [pytest.mark.release_only, pytest.mark.timeout(900)]
 EXAMPLES = ROOT / "client" / "examples"
 
 
@@ -38,20 +39,17 @@ def test_python_stubs(server, client, tmp_path):
     check_front(client, run(*command, PYTHONPATH=f"{tmp_path}:{os.environ['PYTHONPATH']}"))
 
 
-@pytest.mark.timeout(900)
 def test_go(server, client):
     run("go", "go", "generate")
     check_front(client, run("go", "go", "run", ".", server.address))
 
 
-@pytest.mark.timeout(900)
 def test_typescript(server, client):
     run("typescript", "npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund")
     run("typescript", "npm", "run", "build")
     check_front(client, run("typescript", "node", "dist/client.js", server.address))
 
 
-@pytest.mark.timeout(900)
 def test_java(server, client):
     command = ("mvn", "-q", "-B", "compile", "exec:java", f"-Dexec.args={server.address}")
     # The optimizing compiler would double the CPU time of so short a run.

@@ -1,4 +1,5 @@
 import os
+import resource
 import signal
 import sys
 import threading
@@ -170,6 +171,28 @@ def test_a_lease_survives_a_restart_during_a_long_evaluation(server, client, spe
     assert job.optimize(evaluate)
 
 
+def test_results_wait_for_room_on_a_full_disk(server, client, spec, simulate, tmp_path):
+    job, seen = client.create_job(spec(5)), []
+    pid, unlimited = server.process.pid, resource.RLIM_INFINITY
+
+    def evaluate(params):
+        seen.append(params)
+        if len(seen) == 2:
+            size = (server.data / "oomoga.db-wal").stat().st_size
+            resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, unlimited))
+        return simulate(params)
+
+    with ThreadPoolExecutor(1) as pool:
+        front = pool.submit(job.optimize, evaluate)
+        try:
+            wait_until(lambda: saved_results(tmp_path))
+        finally:
+            resource.prlimit(pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
+        assert front.result()
+    assert [t.params for t in job.history("completed")] == seen and len(seen) == 5
+    assert not saved_results(tmp_path)
+
+
 def test_a_result_after_a_cancel_is_kept(client, spec, simulate):
     job = client.create_job(spec())
     job.optimize(lambda params: job.cancel() and simulate(params))
@@ -196,6 +219,14 @@ def test_ctrl_c_keeps_the_results_of_running_calls(client, spec, run_script, tmp
     (tmp_path / "hold").unlink()
     assert process.wait() == -signal.SIGINT
     assert [t.state for t in job.history()] == ["completed"] * 2
+
+
+def test_a_second_ctrl_c_hands_running_trials_back(client, spec, run_script):
+    job = client.create_job(spec(name="beam", max_attempts=1))
+    process = run_script("threads", "hold")
+    interrupt(process)
+    process.send_signal(signal.SIGINT)
+    wait_until(lambda: job.status().queued == 2)
 
 
 @pytest.mark.parametrize("end", ["Ctrl-C", "SIGKILL"])

@@ -31,8 +31,9 @@ class InlineExecutor(Executor):
 
 def size_of(executor: Any) -> int:
     """How many calls the executor runs at once, now. The interface has no way to ask."""
-    if hasattr(getattr(executor, "_client", None), "nthreads"):  # Dask
-        return sum(executor._client.nthreads().values())
+    dask_client = getattr(executor, "_client", executor)
+    if callable(getattr(dask_client, "nthreads", None)):
+        return sum(dask_client.nthreads().values())
     for name in ("_max_workers", "max_workers", "num_workers"):
         if isinstance(size := getattr(executor, name, None), int):
             return size
