@@ -10,11 +10,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/commands.h"
+#include "client/cli/flag_types.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/text/numbers.h"
 #include "client/cli/text/strings.h"
-#include "client/cpp/utf8.h"
 #include "client/worker/flags.h"
 
 namespace oomoga::cli {
@@ -27,53 +27,6 @@ constexpr char kExamples[] = R"(Examples:
 
 Without --server, a private server keeps the jobs in --data.
 "oomoga COMMAND --help" lists a command's options.)";
-
-using Setter = std::function<void(const std::string&)>;
-
-CLI::Option* AddValue(CLI::App& app, const std::string& flag, const char* type, const char* help,
-                      const Setter& set) {
-  return app.add_option_function(flag, set, help)->type_name(type);
-}
-
-// Protobuf strings must be UTF-8; paths need not be.
-Setter SetText(std::string& text) {
-  return [&text](const std::string& value) { text = client::RepairUtf8(value); };
-}
-
-Setter SetPath(std::string& path) {
-  return [&path](const std::string& value) { path = value; };
-}
-
-template <typename Value>
-Value OrThrow(const std::string& flag, const absl::StatusOr<Value>& parsed) {
-  if (parsed.ok()) return *parsed;
-  throw CLI::ValidationError(absl::StrCat(flag, " ", parsed.status().message()));
-}
-
-template <typename Target>
-void AddWhole(CLI::App& app, const std::string& flag, const char* help, Target& target, int64_t min,
-              int64_t max = std::numeric_limits<int>::max()) {
-  AddValue(app, flag, "N", help, [=, &target](const std::string& text) {
-    const int64_t value = OrThrow(flag, ParseWhole(text));
-    if (value < min || value > max) {
-      throw CLI::ValidationError(
-          absl::StrCat(flag, " is ", value, ", but must be from ", min, " to ", max));
-    }
-    target = value;
-  });
-}
-
-template <typename Target>
-void AddDuration(CLI::App& app, const std::string& flag, const char* help, Target& target) {
-  AddValue(app, flag, "DURATION", help,
-           [=, &target](const std::string& text) { target = OrThrow(flag, ParseDuration(text)); });
-}
-
-// Each use of the flag takes one word, so that it cannot swallow a positional.
-CLI::Option* AddList(CLI::App& app, const char* flag, const char* type, const char* help,
-                     std::vector<std::string>& words) {
-  return app.add_option(flag, words, help)->type_name(type)->allow_extra_args(false);
-}
 
 void AddJson(CLI::App& app, bool& json) { app.add_flag("--json", json, "Print JSON on stdout"); }
 
