@@ -274,6 +274,18 @@ def test_built_in_problem_with_three_objectives(server, page, show):
     wait_until(lambda: page.evaluate("document.documentElement.scrollWidth <= innerWidth"))
 
 
+def test_follows_the_front_of_a_built_in_job(server, page):
+    job = Job(server, "uf1", {"problem": {"name": "UF1"}}, evaluations=300)
+    visit(page, job.url)
+    expect(page.locator(".name .badge")).to_have_text("Finished")
+    early = {row["trial"] for row in download(page)}
+    server.stub.ExtendJob(pb.ExtendJobRequest(job=job.id, evaluations=3000))
+    expect(tile(page, "Evaluations")).to_have_text("3,000")
+    late = {row["trial"] for row in download(page)}
+    assert late == {str(trial.id) for trial in job.front(size=0)}
+    assert early - late
+
+
 def test_one_objective(server, page):
     job = Job(server, "single", plain(objectives=1))
     job.add(([i / 9, 0], [value]) for i, value in enumerate([5, 3, 4]))

@@ -19,7 +19,7 @@ import { type Highlight, Plot, type Point, REACH } from "./plot";
 // For each kind of trial. More lines only blur, and each is slow to draw.
 const MAX_FRONT_LINES = 1000;
 const MAX_OTHER_LINES = 300;
-const AXIS_ROOM = 64;
+const AXIS_ROOM = 44;
 const TOP = 42;
 
 interface Upright {
@@ -76,9 +76,10 @@ export class Parallel extends Plot {
     const range = this.explorer.filters.get(column);
     const [y, end] = filterPixels(scale, column, range);
     const goal = column.sign > 0 ? "minimize" : "maximize";
+    const role = column.role === "objective" ? goal : column.role;
     return [
       s("text", { class: "title", x, y: 14 }, shorten(column.name, Math.floor(room / 7.5))),
-      s("text", { class: "role", x, y: 29 }, column.role === "objective" ? goal : column.role),
+      s("text", { class: "role", x, y: 29 }, room < 64 ? role.slice(0, 3) : role),
       range && s("rect", { class: "filtered", x: x - 7, y, width: 14, height: end - y, rx: 3 }),
     ];
   }

@@ -9,10 +9,11 @@ import { card } from "./widgets";
 function indicator(data: JobData, name: "hypervolume" | "igd"): Point[] {
   const { convergence, job } = data.overview.details;
   const latest = job.status.indicators ? [job.status.indicators] : [];
-  return [...convergence, ...latest]
-    .map((measured): Point => [Number(measured.evaluations), Number(measured[name])])
-    .filter(([, value]) => Number.isFinite(value))
-    .sort((a, b) => a[0] - b[0]);
+  // Imports use no evaluations, so a count may have several values; the last stands.
+  const values = new Map(
+    [...convergence, ...latest].map((m) => [Number(m.evaluations), Number(m[name])]),
+  );
+  return [...values].filter(([, value]) => Number.isFinite(value)).sort((a, b) => a[0] - b[0]);
 }
 
 /** Evaluations in equal spans of time, and the unit that they are counted per. */
@@ -30,7 +31,10 @@ function throughput(data: JobData, times: Float64Array): [Series, string] {
     counts[Math.min(counts.length - 1, Math.floor((time - start) / span))]++;
   const [per, perName] = paceUnit(times.length / (end - start));
   const [unit, unitName] = paceUnit(180 / (end - start));
-  const points = counts.map((n, i): Point => [((i + 1) * span) / unit, (n * per) / span]);
+  // Results come in batches, which would make a saw of the plain counts.
+  const near = (i: number): number => counts[Math.min(counts.length - 1, Math.max(0, i))];
+  const smooth = counts.map((n, i) => (near(i - 1) + 2 * n + near(i + 1)) / 4);
+  const points = smooth.map((n, i): Point => [((i + 1) * span) / unit, (n * per) / span]);
   points.unshift([0, points[0][1]]);
   const xTitle = `${unitName}s since ${whole ? "the start" : "the oldest trial shown"}`;
   return [{ points, xTitle, fromZero: true, absence }, `evaluations per ${perName}`];

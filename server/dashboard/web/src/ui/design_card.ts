@@ -66,6 +66,8 @@ export class DesignCard {
       objectives.map(({ name }, i) => h("label", "", h("span", "", name), this.sliders[i])),
     );
     const body = h("div", "body", this.rules, this.weights, this.details);
+    const longest = Math.max(...explorer.data.columns.named.map(({ name }) => name.length));
+    body.style.setProperty("--name-width", `${Math.min(160, 20 + 7 * longest)}px`);
     this.element = card("design", "Design", this.tools, body);
   }
 

@@ -59,7 +59,7 @@ export function tiles({ job }: JobData, perSecond: number): Child {
     tile(
       "Throughput",
       pace > 0 ? (pace >= 100 ? count(Math.round(pace)) : number(pace, 2)) : NONE,
-      `evaluations per ${pace > 0 ? unitName : "second"}`,
+      `per ${pace > 0 ? unitName : "second"}`,
     ),
     isRunning(job)
       ? tile("Time left", duration(secondsLeft(job, perSecond)), `${elapsed} so far`)

@@ -73,13 +73,17 @@ export class TrialTable {
     if (!column) return;
     const { field, choices } = column;
     const alphabet = choices && new Map([...choices].sort().map((label, rank) => [label, rank]));
-    const keyed = this.rows.map((trial) => {
+    const { rows } = this;
+    const keys = new Float64Array(rows.length);
+    rows.forEach((trial, i) => {
       const value = trial.get(field);
       const key = direction * ((choices && alphabet?.get(choices[value])) ?? value);
       // Missing values go last in either direction.
-      return { trial, key: Number.isNaN(key) ? Infinity : key };
+      keys[i] = Number.isNaN(key) ? Infinity : key;
     });
-    this.rows = keyed.sort((a, b) => a.key - b.key || 0).map(({ trial }) => trial);
+    const places = rows.map((_, i) => i);
+    places.sort((a, b) => (keys[a] < keys[b] ? -1 : keys[a] > keys[b] ? 1 : 0));
+    this.rows = places.map((i) => rows[i]);
   }
 
   /** Turns to the chosen trial when the user chooses, but not when a live update moves it. */

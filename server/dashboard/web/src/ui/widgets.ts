@@ -47,7 +47,7 @@ export function simpleTable(headings: string[], rows: Child[][]): HTMLElement {
 
 export function stateBadge(job: Job): HTMLElement {
   if (isRunning(job)) return h("span", "badge running", "Running");
-  if (job.status.stopReason === "STOP_REASON_FAILURES") return h("span", "badge failed", "Failing");
+  if (job.status.stopReason === "STOP_REASON_FAILURES") return h("span", "badge failed", "Failed");
   if (job.status.stopReason === "STOP_REASON_CANCELLED") return h("span", "badge", "Cancelled");
   return h("span", "badge finished", "Finished");
 }
