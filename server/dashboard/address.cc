@@ -30,7 +30,7 @@ bool IsLoopbackHost(absl::string_view host) {
   const std::string name = absl::AsciiStrToLower(absl::StripSuffix(host, "."));
   if (name == "localhost" || absl::EndsWith(name, ".localhost")) return true;
   if (in_addr v4{}; inet_pton(AF_INET, name.c_str(), &v4) == 1) {
-    return ntohl(v4.s_addr) >> 24 == IN_LOOPBACKNET;
+    return ntohl(v4.s_addr) >> 24U == IN_LOOPBACKNET;
   }
   in6_addr v6{};
   return inet_pton(AF_INET6, name.c_str(), &v6) == 1 && IN6_IS_ADDR_LOOPBACK(&v6);

@@ -17,7 +17,7 @@ namespace {
 constexpr size_t kPageNumbers = 400'000;
 constexpr size_t kPageTrials = 10'000;
 constexpr size_t kPageErrorBytes = size_t{256} * 1024;
-constexpr size_t kMaxGatheredBytes = size_t{32} << 20;
+constexpr size_t kMaxGatheredBytes = size_t{32} << 20U;
 // Beyond this a browser's sorting and filtering are felt.
 constexpr size_t kMaxHistory = 200'000;
 // Picking representatives costs more than sending points, so a front that must be thinned is
@@ -54,7 +54,7 @@ absl::StatusOr<std::string> ReadJobList(jobs::JobManager& jobs, const std::strin
   v1::ListJobsRequest request;
   request.set_page_token(page_token);
   ASSIGN_OR_RETURN(v1::ListJobsResponse list, jobs::Await<v1::ListJobsResponse>([&](auto reply) {
-                     jobs.ListJobs(std::move(request), std::move(reply));
+                     jobs.ListJobs(request, std::move(reply));
                    }));
   // The list does not show what can make a spec large.
   for (v1::Job& job : *list.mutable_jobs()) {
@@ -71,7 +71,7 @@ absl::StatusOr<JobReader> JobReader::Open(jobs::JobManager& jobs, const std::str
   v1::GetJobRequest request;
   request.set_job(job);
   ASSIGN_OR_RETURN(v1::GetJobResponse response, jobs::Await<v1::GetJobResponse>([&](auto reply) {
-                     jobs.GetJob(std::move(request), std::move(reply));
+                     jobs.GetJob(request, std::move(reply));
                    }));
   return JobReader(jobs, std::move(response), history_numbers);
 }

@@ -57,7 +57,8 @@ class Texts {
       return Add(error);
     }
     error.remove_prefix(error.size() - kCutErrorBytes);
-    while (!error.empty() && (error.front() & 0xC0) == 0x80) error.remove_prefix(1);
+    while (!error.empty() && (static_cast<unsigned char>(error.front()) & 0xC0U) == 0x80U)
+      error.remove_prefix(1);
     return Add(absl::StrCat("…", error));
   }
 

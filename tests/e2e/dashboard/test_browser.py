@@ -25,7 +25,7 @@ from dashboard.view import (
 )
 from playwright.sync_api import expect
 from support.server import BIN, wait_until
-from support.stubs import job_pb, pb
+from support.stubs import pb
 
 BEAM = {
     "variables": [
@@ -260,8 +260,8 @@ def test_chooses_as_the_api_does(server, page):
 
 
 def test_built_in_problem_with_three_objectives(server, page, show):
-    job = Job(server, "uf8", {"problem": {"name": "UF8"}}, evaluations=3000)
-    wait_until(lambda: job.status().state == job_pb.JOB_STATE_FINISHED)
+    job = Job(server, "uf8", {"problem": {"name": "UF8"}}, algorithm="oomoga", evaluations=3000)
+    wait_until(lambda: job.status().indicators.evaluations == 3000)
     status = job.status()
     show(job)
     expect(page.locator(".stage .plot")).to_have_count(4)
@@ -275,7 +275,7 @@ def test_built_in_problem_with_three_objectives(server, page, show):
 
 
 def test_follows_the_front_of_a_built_in_job(server, page):
-    job = Job(server, "uf1", {"problem": {"name": "UF1"}}, evaluations=300)
+    job = Job(server, "uf1", {"problem": {"name": "UF1"}}, algorithm="oomoga", evaluations=300)
     visit(page, job.url)
     expect(page.locator(".name .badge")).to_have_text("Finished")
     early = {row["trial"] for row in download(page)}
