@@ -9,7 +9,7 @@ namespace oomoga::app {
 namespace {
 
 // About what gRPC holds for a call, so that tiny requests cannot pile up without bound.
-constexpr size_t kCallOverhead = size_t{16} << 10;
+constexpr size_t kCallOverhead = size_t{16} << 10U;
 
 bool TryAdd(std::atomic<size_t>& total, size_t amount, size_t limit) {
   for (size_t now = total; now + amount <= limit;) {

@@ -14,7 +14,7 @@
 namespace oomoga::app {
 namespace {
 
-constexpr size_t kMaxSize = size_t{4} << 20;
+constexpr size_t kMaxSize = size_t{4} << 20U;
 
 absl::Status FileError(const char* verb, const std::filesystem::path& path, int error) {
   return absl::FailedPreconditionError(absl::StrCat("cannot ", verb, " ", path.string(), ": ",

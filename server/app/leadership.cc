@@ -21,7 +21,7 @@ absl::StatusOr<std::unique_ptr<Leadership>> Leadership::Start(
     const std::string& url, std::chrono::milliseconds failover_time, JobHost& host) {
   std::unique_ptr<Leadership> leadership(
       new Leadership(std::make_unique<storage::PostgresElection>(url, failover_time), host));
-  const absl::Status status = leadership->TryToLead();
+  absl::Status status = leadership->TryToLead();
   if (!status.ok() && !absl::IsUnavailable(status)) return status;
   leadership->Report(status);
   leadership->thread_ = std::thread([self = leadership.get()] {

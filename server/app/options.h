@@ -7,7 +7,7 @@
 
 namespace oomoga::app {
 
-inline constexpr size_t kMebibyte = size_t{1} << 20;
+inline constexpr size_t kMebibyte = size_t{1} << 20U;
 inline constexpr char kDefaultAddress[] = "127.0.0.1:50051";
 
 struct Limits {

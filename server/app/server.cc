@@ -33,7 +33,7 @@ constexpr milliseconds kDrainTime(1000);
 // Clients may ping every 10 seconds; half of that allows for their timers.
 constexpr int kMinClientPingMs = 5000;
 // The memory of a worker's connection with TLS, and some room.
-constexpr size_t kConnectionBytes = size_t{128} << 10;
+constexpr size_t kConnectionBytes = size_t{128} << 10U;
 
 milliseconds FromSeconds(double seconds) {
   return std::chrono::round<milliseconds>(std::chrono::duration<double>(seconds));

@@ -50,7 +50,7 @@ constexpr char kPutAttachment[] = R"(
   ON CONFLICT (job, kind) DO UPDATE SET data = excluded.data)";
 
 // Keeps a statement far below PostgreSQL's limit of 1 GB.
-constexpr size_t kMaxStatementBytes = size_t{8} << 20;
+constexpr size_t kMaxStatementBytes = size_t{8} << 20U;
 
 void AddTrials(const std::string& job, std::span<const TrialRow> trials,
                std::vector<Statement>& statements) {

@@ -3,10 +3,8 @@
 namespace oomoga::storage::postgres {
 namespace {
 
-void AppendBigEndian(uint64_t value, int size, std::string& bytes) {
-  for (int shift = 8 * (size - 1); shift >= 0; shift -= 8) {
-    bytes += static_cast<char>(value >> shift);
-  }
+void AppendBigEndian(uint64_t value, unsigned size, std::string& bytes) {
+  while (size-- > 0) bytes += static_cast<char>(value >> (8 * size));
 }
 
 }  // namespace
@@ -18,8 +16,8 @@ std::string Int(int64_t value) {
 }
 
 int64_t ToInt(std::string_view bytes) {
-  uint64_t value = !bytes.empty() && (bytes[0] & 0x80) != 0 ? ~uint64_t{0} : 0;
-  for (const unsigned char byte : bytes) value = value << 8 | byte;
+  uint64_t value = !bytes.empty() && static_cast<int8_t>(bytes[0]) < 0 ? ~uint64_t{0} : 0;
+  for (const unsigned char byte : bytes) value = value << 8U | byte;
   return static_cast<int64_t>(value);
 }
 

@@ -96,7 +96,7 @@ TEST_F(PostgresTest, ADeposedStoreNeverWritesAgainThoughThePlaceIsFree) {
 
 TEST_F(PostgresTest, ACommitThatFailsHalfWayLeavesNothingAndTheStoreGoesOn) {
   const auto store = Win().value();
-  const JobWrite refused{.job = 1, .trials = {{2, 1 << 20, "its state fits no column"}}};
+  const JobWrite refused{.job = 1, .trials = {{2, 1000000, "its state fits no column"}}};
   EXPECT_FALSE(store->Commit(std::array{&job_, &refused}).ok());
   EXPECT_THAT(store->ReadJobs(0, 10).value(), IsEmpty());
   EXPECT_TRUE(store->Commit(std::array{&job_}).ok());
@@ -120,7 +120,7 @@ TEST_F(PostgresTest, AReadReplacesADroppedConnection) {
 TEST_F(PostgresTest, ACommitMaySpanManyStatements) {
   const auto store = Win().value();
   JobWrite write{.job = 1, .definition = "d", .status = "s"};
-  for (int id = 1; id <= 20; ++id) write.trials.push_back({id, 3, std::string(1 << 20, id)});
+  for (int id = 1; id <= 20; ++id) write.trials.push_back({id, 3, std::string(1000000, id)});
   ASSERT_TRUE(store->Commit(std::array<const JobWrite*, 1>{&write}).ok());
   EXPECT_TRUE(store->ReadTrials({.job = 1, .max_bytes = SIZE_MAX}).value() == write.trials);
 }
