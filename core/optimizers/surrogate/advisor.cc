@@ -24,8 +24,8 @@ constexpr size_t kLargestDesign = 50;
 size_t Capacity(const Task& task) {
   const auto models = static_cast<double>(task.num_objectives +
                                           std::min(task.num_constraints, kMostConstraintModels));
-  const double by_factoring = std::cbrt(1e8 / models);
-  const double by_distances = 1e5 / (models * static_cast<double>(task.space.size()));
+  const double by_factoring = std::cbrt(6e7 / models);
+  const double by_distances = 6e4 / (models * static_cast<double>(task.space.size()));
   return static_cast<size_t>(std::clamp(std::min(by_factoring, by_distances), 100.0, 400.0));
 }
 

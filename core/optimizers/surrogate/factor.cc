@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "hwy/aligned_allocator.h"
+
 namespace oomoga::core::surrogate {
 namespace {
 
@@ -18,6 +20,19 @@ Eigen::Map<RowMajor> AsEigen(Matrix& matrix) {
   return {matrix.values().data(), static_cast<Eigen::Index>(matrix.rows()),
           static_cast<Eigen::Index>(matrix.cols())};
 }
+
+// A block that starts on a cache line: loads that straddle two lines run at half speed.
+class AlignedBlock {
+ public:
+  explicit AlignedBlock(size_t rows) : values_(hwy::AllocateAligned<double>(rows * kBlock)) {
+    std::fill_n(values_.get(), rows * kBlock, 0.0);
+  }
+
+  double* operator[](size_t row) { return values_.get() + row * kBlock; }
+
+ private:
+  hwy::AlignedFreeUniquePtr<double[]> values_;
+};
 
 // In place, for the square at the left. False if rounding made it indefinite.
 bool Decompose(Matrix& matrix) {
@@ -145,21 +160,20 @@ std::vector<Belief> Factor::Predict(const Fit& fit, const Features& features,
   using Row = Eigen::Array<double, kBlock, 1>;
   std::vector<Belief> beliefs;
   if (rows.empty()) return beliefs;
-  Matrix block(points_.cols(), kBlock);
-  Matrix solved(points_.rows(), kBlock);
+  AlignedBlock block(points_.cols());
+  AlignedBlock solved(points_.rows());
   for (size_t first = 0; first < rows.size(); first += kBlock) {
     const size_t width = std::min(kBlock, rows.size() - first);
     for (size_t j = 0; j < width; ++j) {
       Expand(features.view(use_logarithms_)[rows[first + j]], &block[0][j], kBlock);
     }
-    Correlate(covariance_, points_.values().data(), points_.rows(), block.values().data(), kBlock,
-              solved.values().data());
-    AsEigen(solved).array() += kConstant;
-    Substitute(lower_.values().data(), lower_.cols(), points_.rows(), solved.values().data());
+    Correlate(covariance_, points_.values().data(), points_.rows(), block[0], kBlock, solved[0]);
+    for (size_t i = 0; i < points_.rows(); ++i) Eigen::Map<Row>{solved[i]} += kConstant;
+    Substitute(lower_.values().data(), lower_.cols(), points_.rows(), solved[0]);
     Row means = Row::Constant(fit.offset);
     Row unexplained = Row::Constant(1 + kConstant);
     for (size_t i = 0; i < points_.rows(); ++i) {
-      const Eigen::Map<const Row> row(solved[i].data());
+      const Eigen::Map<const Row> row(solved[i]);
       if (i < fit.whitened.size()) means += fit.whitened[i] * row;
       unexplained -= row.square();
     }
