@@ -24,17 +24,17 @@ using google::protobuf::TextFormat;
 constexpr absl::Duration kPrompt = absl::Seconds(2);
 constexpr char kSuffix[] = ".txtpb";
 
-fs::path FolderFor(const v1::Job& job) {
+fs::path UnsentFolder() {
   const char* const state = std::getenv("XDG_STATE_HOME");
   const char* const home = std::getenv("HOME");
   const fs::path root = state != nullptr && *state == '/'
                             ? fs::path(state)
                             : fs::path(home != nullptr ? home : ".") / ".local/state";
-  // The time tells apart jobs on different servers, whose ids may be equal.
-  const google::protobuf::Timestamp& created = job.status().create_time();
-  return root / "oomoga/unsent" /
-         absl::StrCat(absl::StrReplaceAll(job.id(), {{"/", "_"}}), "-", created.seconds(), "-",
-                      created.nanos());
+  return root / "oomoga/unsent";
+}
+
+std::string FilePrefix(const v1::Job& job) {
+  return absl::StrReplaceAll(job.id(), {{"/", "_"}}) + ".";
 }
 
 v1::Trial AsTrial(const v1::Candidate& candidate, const v1::Result& result) {
@@ -59,7 +59,11 @@ v1::Result AsResult(const v1::Trial& trial) {
 }  // namespace
 
 Outbox::Outbox(client::Client client, const v1::Job& job, Log log)
-    : client_(std::move(client)), job_(job.id()), folder_(FolderFor(job)), log_(std::move(log)) {}
+    : client_(std::move(client)),
+      job_(job.id()),
+      folder_(UnsentFolder()),
+      prefix_(FilePrefix(job)),
+      log_(std::move(log)) {}
 
 absl::Status Outbox::Send(const v1::Candidate& candidate, const v1::Result& result,
                           const std::stop_token& give_up) const {
@@ -67,7 +71,7 @@ absl::Status Outbox::Send(const v1::Candidate& candidate, const v1::Result& resu
   if (status.ok() || absl::IsNotFound(status)) return status;
 
   const v1::Trial trial = AsTrial(candidate, result);
-  const fs::path file = folder_ / absl::StrCat(trial.id(), "-", client_.worker(), kSuffix);
+  const fs::path file = folder_ / absl::StrCat(prefix_, trial.id(), ".", client_.worker(), kSuffix);
   const absl::Status saved = Save(file, trial);
   log_(absl::StrCat("the server has not yet taken the result of trial ", trial.id(), "; ",
                     saved.ok() ? absl::StrCat("it is safe in ", file.string(),
@@ -84,7 +88,8 @@ absl::Status Outbox::SendSaved(const std::stop_token& stop) const {
   std::vector<fs::path> files;
   for (fs::directory_iterator entry(folder_, error), end; !error && entry != end;
        entry.increment(error)) {
-    if (entry->path().extension() == kSuffix) files.push_back(entry->path());
+    const std::string name = entry->path().filename();
+    if (name.starts_with(prefix_) && name.ends_with(kSuffix)) files.push_back(entry->path());
   }
   for (const fs::path& file : files) RETURN_IF_ERROR(SendFile(file, stop));
   return absl::OkStatus();

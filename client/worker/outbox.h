@@ -32,6 +32,8 @@ class Outbox {
   const client::Client client_;
   const std::string job_;
   const std::filesystem::path folder_;
+  // Of this job's files.
+  const std::string prefix_;
   const Log log_;
 };
 

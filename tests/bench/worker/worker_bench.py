@@ -93,6 +93,9 @@ def main() -> int:
                 busy = busy_share(server, workers, evaluations)
                 name = f"{workers} x --parallel {SLOTS // workers}"
                 met.append(report(name, f"{busy:.1%} busy", "95%", busy >= 0.95))
+            # A job with a small budget spends server time on models, to save simulator runs.
+            busy = busy_share(server, 1, 2000)
+            print(f"{'1 x 64, 2,000 evaluations':<28} {busy:.1%} busy, with surrogate models")
         finally:
             server.close()
     return 0 if all(met) else 1

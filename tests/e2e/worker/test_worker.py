@@ -76,7 +76,7 @@ class Bench:
         return self.server.stub.ListTrials(pb.ListTrialsRequest(job="job")).trials
 
     def saved(self):
-        return list(self.folder.glob("oomoga/unsent/*/*.txtpb"))
+        return list(self.folder.glob("oomoga/unsent/*.txtpb"))
 
     def children_end(self):
         def gone(child):
