@@ -51,6 +51,7 @@ absl::StatusOr<Pipe> MakePipe() {
 
 // Has the kernel kill a process group as soon as either end of the pipe closes, as they do when
 // this process dies. It is PR_SET_PDEATHSIG for a whole group, and needs no code in the child.
+// The price: it starts to hold only a moment after the program has started.
 void KillGroupOnClose(const Pipe& pipe, pid_t group) {
   for (const int end : {pipe.reader.get(), pipe.writer.get()}) {
     fcntl(end, F_SETOWN, -group);

@@ -190,7 +190,8 @@ def test_preemption_that_also_reaches_the_simulator_fails_no_trial(bench):
 
 def test_killed_worker_leaves_no_orphans_and_its_trials_are_reissued(bench):
     bench.create(4, lease={"seconds": 2})
-    worker = bench.work("hang", "--parallel", "2")
+    # More than a pipe holds: by its end, the worker has finished starting this run.
+    worker = bench.work("head -c 2000000 /dev/zero; hang", "--parallel", "2")
     wait_until(lambda: len(bench.numbers("children")) == 2)
     worker.kill()
     bench.children_end()
