@@ -14,9 +14,12 @@ constexpr size_t kLeafSize = 16;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // Without early exits, which the processor would mispredict.
+template <size_t kSize>
 inline bool Dominates(const double* a, const double* b, size_t size) {
+  if constexpr (kSize > 0) size = kSize;
   unsigned worse = 0;
   unsigned better = 0;
+#pragma GCC unroll 3
   for (size_t k = 0; k < size; ++k) {
     worse |= static_cast<unsigned>(a[k] > b[k]);
     better |= static_cast<unsigned>(a[k] < b[k]);
@@ -31,8 +34,11 @@ Archive::Archive(size_t num_objectives, size_t payload_size) : num_objectives_(n
 }
 
 bool Archive::Add(int64_t id, std::span<const double> objectives, std::span<const double> payload) {
-  if (IsDominated(0, objectives.data())) return false;
-  RemoveDominated(0, objectives.data());
+  const double* point = objectives.data();
+  if (!(num_objectives_ == 2   ? MakeRoom<2>(point)
+        : num_objectives_ == 3 ? MakeRoom<3>(point)
+                               : MakeRoom<0>(point)))
+    return false;
   if (free_slots_.empty()) {
     free_slots_.push_back(members_.ids.size());
     members_.ids.push_back(id);
@@ -48,25 +54,35 @@ bool Archive::Add(int64_t id, std::span<const double> objectives, std::span<cons
   return true;
 }
 
+template <size_t kSize>
+bool Archive::MakeRoom(const double* point) {
+  if (IsDominated<kSize>(0, point)) return false;
+  RemoveDominated<kSize>(0, point);
+  return true;
+}
+
+template <size_t kSize>
 bool Archive::IsDominated(size_t node, const double* point) {
-  if (!Dominates(Box(node), point, num_objectives_)) return false;
+  if (!Dominates<kSize>(Box(node), point, num_objectives_)) return false;
   const Node& here = nodes_[node];
   if (here.left == 0) {
     return std::ranges::any_of(here.slots, [&](uint32_t slot) {
-      return Dominates(members_.objectives[slot].data(), point, num_objectives_);
+      return Dominates<kSize>(members_.objectives[slot].data(), point, num_objectives_);
     });
   }
   // The point's own side first: its neighbours are the likeliest to dominate it.
   const size_t side = point[here.axis] >= here.split ? 1 : 0;
-  return IsDominated(here.left + side, point) || IsDominated(here.left + 1 - side, point);
+  return IsDominated<kSize>(here.left + side, point) ||
+         IsDominated<kSize>(here.left + 1 - side, point);
 }
 
+template <size_t kSize>
 void Archive::RemoveDominated(size_t node, const double* point) {
-  if (!Dominates(point, Box(node) + num_objectives_, num_objectives_)) return;
+  if (!Dominates<kSize>(point, Box(node) + num_objectives_, num_objectives_)) return;
   Node& here = nodes_[node];
   if (here.left == 0) {
     const size_t removed = std::erase_if(here.slots, [&](uint32_t slot) {
-      if (!Dominates(point, members_.objectives[slot].data(), num_objectives_)) return false;
+      if (!Dominates<kSize>(point, members_.objectives[slot].data(), num_objectives_)) return false;
       free_slots_.push_back(slot);
       return true;
     });
@@ -74,8 +90,8 @@ void Archive::RemoveDominated(size_t node, const double* point) {
     if (removed > 0) FitBox(node, here.slots);
     return;
   }
-  RemoveDominated(here.left, point);
-  RemoveDominated(here.left + 1, point);
+  RemoveDominated<kSize>(here.left, point);
+  RemoveDominated<kSize>(here.left + 1, point);
   const uint32_t size = nodes_[here.left].size + nodes_[here.left + 1].size;
   if (size == here.size) return;
   here.size = size;

@@ -52,7 +52,13 @@ class Archive {
   };
 
   double* Box(size_t node) { return boxes_[node].data(); }
+  // kSize is the number of objectives, for speed, or 0 for any. MakeRoom is false if the point is
+  // dominated.
+  template <size_t kSize>
+  bool MakeRoom(const double* point);
+  template <size_t kSize>
   bool IsDominated(size_t node, const double* point);
+  template <size_t kSize>
   void RemoveDominated(size_t node, const double* point);
   void Insert(uint32_t slot);
   void Rebuild(size_t node);

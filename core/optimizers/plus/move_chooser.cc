@@ -1,7 +1,6 @@
 #include "core/optimizers/plus/move_chooser.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/util/checks.h"
 
@@ -13,7 +12,7 @@ constexpr uint64_t kUpdatePeriod = 32;
 constexpr double kMemory = 300;
 constexpr double kMemoryShare = 0.03;
 // The weight that all moves share equally, against 1 shared by their gains.
-constexpr double kFloor = 0.25;
+constexpr double kFloor = 0.2;
 
 }  // namespace
 

@@ -16,27 +16,39 @@ namespace oomoga::core {
 namespace plus {
 namespace {
 
-// Random points to begin with; a tiny budget gives them a third of itself.
-constexpr int64_t kFirstSample = 24;
+// Scattered points to begin with; a tiny budget gives them a third of itself.
+constexpr int64_t kFirstSample = 31;
 constexpr size_t kFirstCapacity = 8;
 constexpr size_t kMostMembers = 10'000;
+// The population is one of these times the root of the evaluations for each variable, up to an age.
+constexpr double kGrowthOnCurves = 1.5;
+constexpr double kGrowthOnSurfaces = 2.2;
+constexpr double kFullGrown = 20'000;
+// Higher values favour the best parents: quicker gains, and more risk of losing part of the front.
+constexpr double kSkipBeaten = 0.8;
+constexpr double kTournamentShare = 0.5;
+constexpr int kRivals = 3;
 // Generations between updates of the scales, each of which measures every member again.
 constexpr uint64_t kRescalePeriod = 8;
 // Ages are in evaluations for each variable. Scouts begin when the population's quick gains are
 // over, and take a share of the evaluations. The end of a known budget is left to the population.
 constexpr double kScoutsStart = 300;
-constexpr double kScoutsShare = 0.6;
+constexpr double kScoutsShare = 0.4;
+constexpr double kMoreForExplorers = 0.3;
 constexpr double kScoutsEnd = 0.88;
+constexpr uint64_t kScoutLifetime = 100;
 // A hopper starts near a member, to find a better basin next to its own, and is reviewed soon.
 constexpr double kShortestHop = 0.08;
 constexpr double kLongestHop = 0.2;
 constexpr uint64_t kHopperReview = 8;
 // An explorer starts anywhere, to find a part of the front that the population has lost. It needs
 // time to try the basins of every variable, so explorers take over only in long searches.
-constexpr uint64_t kScoutLifetime = 100;
+constexpr uint64_t kExplorerReview = 50;
+// The share of its lag that counts at its review: an explorer's gains come in bursts.
+constexpr double kExplorerLeniency = 0.1;
 constexpr double kExplorersStart = 2000;
 constexpr double kExplorersFull = 9000;
-constexpr double kMostExplorers = 0.85;
+constexpr double kMostExplorers = 0.9;
 
 class OomogaPlus final : public Optimizer {
  public:
@@ -51,7 +63,8 @@ class OomogaPlus final : public Optimizer {
         hoppers_(MakeTribe(task, kSoloMoves, parts), kHopperReview * variation_.dimensions(),
                  kScoutLifetime * variation_.dimensions()),
         explorers_(MakeTribe(task, kOneVariableMoves, parts),
-                   kScoutLifetime * variation_.dimensions(), 0),
+                   kExplorerReview * variation_.dimensions(),
+                   kScoutLifetime * variation_.dimensions()),
         scatter_seed_(random_.Bits()),
         result_(task.num_objectives + 1) {
     Plan();
@@ -59,7 +72,7 @@ class OomogaPlus final : public Optimizer {
 
   void Ask(int64_t id, std::span<double> point) override {
     if (IsSampling() || members_.lineages.size() == 0) {
-      for (double& value : point) value = random_.Uniform();
+      Scatter(scatter_seed_, counts_.scattered++, random_, point);
     } else if (random_.Chance(scouts_share_)) {
       tickets_[id] =
           AskScout(random_.Chance(explorers_share_) ? Role::kExplorer : Role::kHopper, point);
@@ -161,8 +174,7 @@ class OomogaPlus final : public Optimizer {
   }
 
   bool IsSampling() const {
-    const int64_t sample =
-        budget_ > 0 ? std::min<int64_t>(kFirstSample, budget_ / 3) : kFirstSample;
+    const int64_t sample = budget_ > 0 ? std::min(kFirstSample, budget_ / 3) : kFirstSample;
     return std::cmp_less(counts_.results, sample);
   }
 
@@ -170,13 +182,13 @@ class OomogaPlus final : public Optimizer {
   size_t NextParent() {
     const size_t size = standings_.size();
     size_t parent = counts_.turn++ % size;
-    while (standings_.standing(parent).elitism > 1 && random_.Chance(0.5))
+    while (standings_.standing(parent).elitism > 1 && random_.Chance(kSkipBeaten))
       parent = counts_.turn++ % size;
-    return random_.Chance(0.4) ? Tournament(parent, 3) : parent;
+    return random_.Chance(kTournamentShare) ? Tournament(parent) : parent;
   }
 
-  size_t Tournament(size_t winner, int rivals) {
-    for (int round = 0; round < rivals; ++round) {
+  size_t Tournament(size_t winner) {
+    for (int round = 0; round < kRivals; ++round) {
       const size_t rival = random_.Index(standings_.size());
       if (standings_.standing(rival) < standings_.standing(winner)) winner = rival;
     }
@@ -192,7 +204,7 @@ class OomogaPlus final : public Optimizer {
     } else if (role == Role::kExplorer) {
       Scatter(scatter_seed_, counts_.scattered++, random_, point);
     } else {
-      const size_t member = Tournament(random_.Index(standings_.size()), 3);
+      const size_t member = Tournament(random_.Index(standings_.size()));
       std::ranges::copy(members_.lineages.points[member], point.begin());
       variation_.Shake(random_.Uniform(kShortestHop, kLongestHop), random_, point);
     }
@@ -246,8 +258,9 @@ class OomogaPlus final : public Optimizer {
   // A scout goes on if at its pace it would pass the population by the members' spacing.
   void Review(Scouts& scouts, size_t scout) {
     const Lineages& lineages = scouts.tribe().lineages;
-    scouts.Review(scout,
-                  standings_.Lag(lineages.results[scout]) + 1.0 / static_cast<double>(capacity_));
+    const double lag = standings_.Lag(lineages.results[scout]);
+    const double spacing = 1 / static_cast<double>(capacity_);
+    scouts.Review(scout, spacing + (&scouts == &explorers_ ? kExplorerLeniency * lag : lag));
     if (Offer(lineages.points[scout], lineages.results[scout], lineages.anchors[scout]) > 0)
       Rescale();
   }
@@ -296,17 +309,19 @@ class OomogaPlus final : public Optimizer {
     const auto done = static_cast<double>(counts_.generation_start);
     const double age = done / static_cast<double>(variation_.dimensions());
     const size_t objectives = standings_.scales().size();
-    const double size = objectives <= 2 ? std::min(1.3 * std::sqrt(age), 200.0)
-                                        : std::min(2.2 * std::sqrt(age), 300.0);
+    const double size = (objectives <= 2 ? kGrowthOnCurves : kGrowthOnSurfaces) *
+                        std::sqrt(std::min(age, kFullGrown));
     capacity_ = fixed_size_.value_or(
         std::max<size_t>({kFirstCapacity, objectives + 1, static_cast<size_t>(size)}));
     const auto budget = static_cast<double>(budget_);
-    const bool ending = done >= kScoutsEnd * budget && done < budget;
-    scouts_share_ = has_scouts_ && age >= kScoutsStart && !ending ? kScoutsShare : 0;
     const double final_age = std::max(age, budget / static_cast<double>(variation_.dimensions()));
-    explorers_share_ =
-        kMostExplorers *
+    const double length =
         std::clamp((final_age - kExplorersStart) / (kExplorersFull - kExplorersStart), 0.0, 1.0);
+    const bool ending = done >= kScoutsEnd * budget && done < budget;
+    scouts_share_ = has_scouts_ && age >= kScoutsStart && !ending
+                        ? kScoutsShare + kMoreForExplorers * length
+                        : 0;
+    explorers_share_ = kMostExplorers * length;
   }
 
   const std::optional<size_t> fixed_size_;

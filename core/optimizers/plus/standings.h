@@ -32,7 +32,7 @@ class Standings {
 
   // This share of their sum is added to each scaled objective, so that a point is beaten if it
   // leads by a hair in one and is far behind in another.
-  static constexpr float kTilt = 0.002F;
+  static constexpr float kTilt = 0.001F;
 
   explicit Standings(size_t num_objectives);
 

@@ -1,0 +1,76 @@
+"""Calls optimizer_bench, the C++ half of the comparison."""
+
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+ROOT = Path(__file__).resolve().parents[3]
+BENCH = os.environ.get("OPTIMIZER_BENCH", str(ROOT / "build/bin/optimizer_bench"))
+# Peers' runs are slow, and do not change with our code.
+CACHE = ROOT / "build/compare"
+
+UF = [f"UF{number}" for number in range(1, 11)]
+# NAME:OBJECTIVES[:VARIABLES]
+GENERAL = [
+    *("ZDT1:2", "ZDT2:2", "ZDT3:2", "ZDT4:2", "ZDT6:2"),
+    *("DTLZ1:3", "DTLZ2:3", "DTLZ3:3", "DTLZ4:3", "DTLZ5:3", "DTLZ7:3"),
+    *("DTLZ1:5", "DTLZ2:5", "DTLZ2:8"),
+    *("WFG1:2", "WFG3:2", "WFG4:2", "WFG9:2", "WFG2:3", "WFG5:3", "WFG6:3", "WFG8:3"),
+    *("WFG4:5", "WFG7:8"),
+    *("Sphere:2:20", "Ellipsoid:2:20", "Ellipsoid:3:10", "Ellipsoids:2:10"),
+    *("Rastrigin:2:10", "Ackley:2:10", "ScaledZDT1:2", "ScaledDTLZ2:3"),
+]
+
+
+@dataclass(frozen=True)
+class Scores:
+    igd: float
+    igd_plus: float
+    seconds: float
+
+
+def call(*arguments: object, data: bytes = b"") -> bytes:
+    command = [BENCH, *map(str, arguments)]
+    return subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True).stdout
+
+
+def scores(*arguments: object, data: bytes = b"") -> list[Scores]:
+    lines = call(*arguments, data=data).splitlines()
+    return [Scores(*map(float, line.split())) for line in lines]
+
+
+def objective_count(label: str) -> int:
+    if label in UF:
+        return 3 if label in UF[7:] else 2
+    return int(label.split(":")[1])
+
+
+def table(command: str, label: str, *arguments: object) -> Array:
+    return np.frombuffer(call(command, label, *arguments)).reshape(-1, objective_count(label))
+
+
+class Pipe:
+    """An optimizer_bench command that exchanges arrays."""
+
+    def __init__(self, *arguments: object) -> None:
+        self._process = subprocess.Popen(
+            [BENCH, *map(str, arguments)], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+
+    def read(self, rows: int, columns: int) -> Array:
+        assert self._process.stdout
+        return np.frombuffer(self._process.stdout.read(8 * rows * columns)).reshape(rows, columns)
+
+    def write(self, values: Array) -> None:
+        assert self._process.stdin
+        self._process.stdin.write(np.ascontiguousarray(values, dtype=np.float64).tobytes())
+        self._process.stdin.flush()
+
+    def close(self) -> None:
+        self._process.communicate()
