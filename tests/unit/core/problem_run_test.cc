@@ -48,7 +48,7 @@ TEST(ProblemRunTest, ContinuesAlikeAfterSaveAndLoad) {
 
 TEST(ProblemRunTest, ThinsAVeryLargeFront) {
   const auto problem = *MakeProblem("ZDT1", 2);
-  ProblemRun run(*problem, {}, 0, 1);
+  ProblemRun run(*problem, {.surrogate = SurrogateMode::kOff}, 0, 1);
   RunTo(run, 100'000);
   const Matrix front = run.Front().objectives;
   EXPECT_LE(front.rows(), 20'000);
