@@ -1,5 +1,3 @@
-#include <span>
-
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status_macros.h"
@@ -12,33 +10,14 @@
 namespace oomoga::cli {
 namespace {
 
-// Leaves room below gRPC's usual 4 MiB.
-constexpr size_t kMaxRequestBytes = 7U << 19U;
-
-// Sends the rows in as few calls as they fit in, and adds those that the server refuses to the
-// sheet's faults.
-absl::StatusOr<v1::ImportTrialsResponse> SendRows(const Session& session,
-                                                  v1::ImportTrialsRequest request, Sheet& sheet) {
-  v1::ImportTrialsResponse total;
-  for (std::span<const SheetRow> rest = sheet.rows; !rest.empty();
-       rest = rest.subspan(request.rows_size())) {
-    request.clear_rows();
-    for (size_t bytes = 0; request.rows_size() < std::ssize(rest) && bytes < kMaxRequestBytes;) {
-      const v1::ImportRow& row = rest[request.rows_size()].data;
-      *request.add_rows() = row;
-      bytes += row.ByteSizeLong() + 4;
-    }
-    ASSIGN_OR_RETURN(const auto part, session.client.ImportTrials(request, session.call));
-    total.set_imported(total.imported() + part.imported());
-    total.set_queued(total.queued() + part.queued());
-    total.set_duplicates(total.duplicates() + part.duplicates());
-    total.set_invalid(total.invalid() + part.invalid());
-    for (const v1::SkippedRow& skipped : part.skipped()) {
-      if (skipped.row() < 0 || skipped.row() >= request.rows_size()) continue;
-      sheet.faults.push_back({rest[skipped.row()].line, skipped.column(), skipped.message()});
-    }
-  }
-  return total;
+// Always one call, so that the import is one transaction.
+absl::StatusOr<v1::ImportTrialsResponse> Send(const Session& session,
+                                              const v1::ImportTrialsRequest& request) {
+  auto response = session.client.ImportTrials(request, session.call);
+  if (!absl::IsResourceExhausted(response.status())) return response;
+  return absl::ResourceExhaustedError(absl::StrCat(
+      response.status().message(), "\nThe import has ", (request.ByteSizeLong() >> 20U) + 1,
+      " MiB. If that is past the server's --max-message-mib, split the file."));
 }
 
 v1::ImportTrialsRequest RequestFor(const v1::Job& job, const ImportOptions& options) {
@@ -104,10 +83,15 @@ absl::Status ImportSheet(const Session& session, const v1::Job& job, const TextF
   }
   const int64_t unreadable = std::ssize(sheet.faults);
 
-  // A large file takes several calls, so check all of it before any goes in.
+  // A check comes first, because it lists every row at fault.
   v1::ImportTrialsRequest request = RequestFor(job, options);
   request.set_validate_only(true);
-  ASSIGN_OR_RETURN(v1::ImportTrialsResponse counts, SendRows(session, request, sheet));
+  for (const SheetRow& row : sheet.rows) *request.add_rows() = row.data;
+  ASSIGN_OR_RETURN(v1::ImportTrialsResponse counts, Send(session, request));
+  for (const v1::SkippedRow& skipped : counts.skipped()) {
+    if (skipped.row() < 0 || skipped.row() >= request.rows_size()) continue;
+    sheet.faults.push_back({sheet.rows[skipped.row()].line, skipped.column(), skipped.message()});
+  }
   if (!sheet.faults.empty()) {
     if (!options.skip_invalid) {
       return Refusal(sheet.DescribeFaults(), unreadable + counts.invalid(), "row");
@@ -116,7 +100,7 @@ absl::Status ImportSheet(const Session& session, const v1::Job& job, const TextF
   }
   if (!options.dry_run) {
     request.set_validate_only(false);
-    ASSIGN_OR_RETURN(counts, SendRows(session, request, sheet));
+    ASSIGN_OR_RETURN(counts, Send(session, request));
   }
   counts.set_invalid(counts.invalid() + unreadable);
   return ShowCounts(counts, options);

@@ -57,7 +57,7 @@ def test_an_import_is_all_or_nothing(job):
     assert job.json("import", "bracket", "past.csv", "--skip-invalid")["duplicates"] == 1
 
 
-def test_an_import_too_large_for_one_message_is_still_all_or_nothing(remote):
+def test_an_import_past_the_usual_message_size_is_all_or_nothing(remote):
     spec = {"variables": [{"min": 0, "max": 999}] * 2000, "objectives": ["f"], "evaluations": 5}
     remote("create", "-", "--name", "wide", stdin=json.dumps(spec))
     text = "f," + ",".join(f"x{i + 1}" for i in range(2000)) + "\n"
