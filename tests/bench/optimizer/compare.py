@@ -1,6 +1,7 @@
 """Compares oomoga-plus with the published table, pagmo and pymoo, and prints Markdown tables."""
 
 import argparse
+from collections.abc import Callable
 
 import plots
 import quality
@@ -13,7 +14,7 @@ def main() -> None:
     parser.add_argument(
         "--peer-runs", type=int, default=3, help="the peers' seeds, and ours for mw"
     )
-    parts = {
+    parts: dict[str, Callable[[], None]] = {
         "cec": lambda: quality.cec(options.runs),
         "published": lambda: quality.cec(3, "oomoga"),
         "general": lambda: quality.general(options.runs, options.peer_runs),

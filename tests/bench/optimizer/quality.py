@@ -26,7 +26,7 @@ TABLE_BEST = [
 ]
 TABLE_OOMOGA = [0.0118, 0.00527, 0.0331, 0.0347, 0.7695, 0.1411, 0.1267, 0.2137, 0.0601, 0.7269]
 # Moves are named by their places in kMoves, in core/optimizers/plus/moves.h.
-ABLATIONS = {
+ABLATIONS: dict[str, str | list[int]] = {
     "Scouts": "scouts",
     "Lines and onward": "lines",
     "Jump": [1],
@@ -125,7 +125,7 @@ def ablations(runs: int) -> None:
     whole = means(0)
     header("Without", "UF", "Others at 3,000", "Others at 30,000")
     for name, part in ABLATIONS.items():
-        lesser = means(part if isinstance(part, str) else sum(1 << int(move) for move in part))
+        lesser = means(part if isinstance(part, str) else sum(1 << move for move in part))
         cells = []
         for (labels, _, _), after, before in zip(suites, lesser, whole, strict=True):
             ratios = after / before
