@@ -87,8 +87,8 @@ TEST(ArchiveTest, HoldsManySortedOrEqualPoints) {
 
 TEST(IgdTest, EqualsTheDefinition) {
   Random random(2);
-  for (const size_t m : {1, 2, 4}) {
-    const Matrix points = GridPoints(40, m, random);
+  for (const auto& [rows, m] : {std::pair(1, 2), {9, 1}, {17, 2}, {65, 3}, {300, 4}}) {
+    const Matrix points = GridPoints(rows, m, random);
     const Matrix reference = GridPoints(60, m, random);
     for (const bool plus : {false, true}) {
       double total = 0;
@@ -96,7 +96,7 @@ TEST(IgdTest, EqualsTheDefinition) {
         double nearest = std::numeric_limits<double>::infinity();
         for (size_t p = 0; p < points.rows(); ++p) {
           double sum = 0;
-          for (size_t k = 0; k < m; ++k) {
+          for (int k = 0; k < m; ++k) {
             const double gap = points[p][k] - reference[r][k];
             if (!plus || gap > 0) sum += gap * gap;
           }
