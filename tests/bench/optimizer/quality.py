@@ -1,4 +1,4 @@
-"""Tables of front quality. No run here has a seed that was used in tuning."""
+"""Tables of front quality. oomoga-plus was tuned on seeds below FIRST_SEED."""
 
 from collections.abc import Iterable
 
