@@ -36,15 +36,15 @@ Rows AllRows(const Matrix& matrix) {
 }
 
 // Values are halved throughout, so that no difference overflows.
-struct Range {
+struct Extent {
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
 
   double width() const { return high - low; }
 };
 
-std::vector<Range> RangesOf(const Matrix& front, const Rows& rows) {
-  std::vector<Range> ranges(front.cols());
+std::vector<Extent> ExtentsOf(const Matrix& front, const Rows& rows) {
+  std::vector<Extent> ranges(front.cols());
   for (const size_t row : rows) {
     for (size_t k = 0; k < ranges.size(); ++k) {
       ranges[k].low = std::min(ranges[k].low, front[row][k] / 2);
@@ -69,9 +69,9 @@ bool AreOutliers(const std::vector<double>& values, double cut, double width) {
 
 // Each objective's range without the few values far above the rest, unless the rest are just a
 // tight cluster in every objective.
-std::vector<Range> OrdinaryRanges(const Matrix& front) {
-  const std::vector<Range> full = RangesOf(front, AllRows(front));
-  std::vector<Range> ordinary = full;
+std::vector<Extent> ExtentsWithoutOutliers(const Matrix& front) {
+  const std::vector<Extent> full = ExtentsOf(front, AllRows(front));
+  std::vector<Extent> ordinary = full;
   std::vector<double> values(front.rows());
   for (size_t k = 0; k < front.cols(); ++k) {
     for (size_t row = 0; row < front.rows(); ++row) values[row] = front[row][k] / 2 - full[k].low;
@@ -83,7 +83,7 @@ std::vector<Range> OrdinaryRanges(const Matrix& front) {
       Rows rest = AllRows(front);
       std::erase_if(rest, [&](size_t row) { return front[row][k] / 2 - full[k].low > cut; });
       if (!AreOutliers(values, cut, full[k].width())) continue;
-      const std::vector<Range> ranges = RangesOf(front, rest);
+      const std::vector<Extent> ranges = ExtentsOf(front, rest);
       for (size_t other = 0; other < front.cols(); ++other) {
         if (ranges[other].width() > 0.1 * full[other].width()) ordinary[k] = ranges[k];
       }
@@ -92,7 +92,7 @@ std::vector<Range> OrdinaryRanges(const Matrix& front) {
   return ordinary;
 }
 
-void Normalize(const Matrix& front, const Rows& rows, const std::vector<Range>& ranges,
+void Normalize(const Matrix& front, const Rows& rows, const std::vector<Extent>& ranges,
                Matrix& normalized) {
   for (const size_t row : rows) {
     for (size_t k = 0; k < ranges.size(); ++k) {
@@ -179,7 +179,7 @@ std::vector<size_t> ThinEvenly(const Matrix& front, size_t count) {
   if (count >= front.rows()) return rows;
   if (count == 0) return {};
   Matrix points(front.rows(), front.cols());
-  Normalize(front, rows, OrdinaryRanges(front), points);
+  Normalize(front, rows, ExtentsWithoutOutliers(front), points);
   rows = ThinOnGrid(points, std::move(rows), count);
   std::ranges::sort(rows);
   return rows;
@@ -190,14 +190,14 @@ std::vector<size_t> SelectRepresentatives(const Matrix& front, size_t count) {
   if (count >= front.rows()) return rows;
   if (count == 0) return {};
   Matrix points(front.rows(), front.cols());
-  Normalize(front, rows, OrdinaryRanges(front), points);
+  Normalize(front, rows, ExtentsWithoutOutliers(front), points);
   if (count > kMostClusters) {
     rows = ThinOnGrid(points, std::move(rows), count);
   } else {
     const size_t candidates = std::clamp<size_t>(kCandidatesEach * count, 2000, 8000);
     rows = DropNegligible(points, ThinOnGrid(points, std::move(rows), candidates));
     if (rows.size() > count) {
-      Normalize(front, rows, RangesOf(front, rows), points);
+      Normalize(front, rows, ExtentsOf(front, rows), points);
       Rows centers = ClusterCenters(points.Select(rows), count);
       for (size_t& center : centers) center = rows[center];
       rows = std::move(centers);
