@@ -10,7 +10,7 @@ namespace {
 // How many times wider than the values below it a gap must be, to suggest or to prove a penalty.
 constexpr double kWideGap = 100;
 constexpr double kVastGap = 1e5;
-// Below a gap this wide may lie mere rounding errors about 0, such as cos(pi / 2).
+// Values this many times closer than the gap, or than their size, may differ by rounding alone.
 constexpr double kRoundingGap = 1e11;
 // Where the gaps leave doubt, only a value that a person might pick as huge is a penalty.
 constexpr double kHuge = 999;
@@ -22,11 +22,10 @@ bool ArePenalties(const std::vector<double>& values, size_t first) {
   // Few values say little about their range.
   if (!(gap / (first < 4 ? kVastGap : kWideGap) > below)) return false;
   const bool huge = std::abs(values[first]) >= kHuge;
-  const bool like_rounding = gap / kRoundingGap > below + std::abs(values.front());
+  const bool like_rounding = below < std::max(gap, std::abs(values.front())) / kRoundingGap;
   if (like_rounding && !huge) return false;
   const bool few = values.size() - first <= values.size() / 4;
-  const bool alike =
-      values[(first + values.size() - 1) / 2] / 2 - values[first] / 2 < gap / kWideGap;
+  const bool alike = values[(first + values.size()) / 2] / 2 - values[first] / 2 < gap / kWideGap;
   return few || alike || (huge && gap / kVastGap > below && !like_rounding);
 }
 

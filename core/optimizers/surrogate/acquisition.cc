@@ -72,6 +72,14 @@ Matrix Tilted(Matrix front, double tilt) {
   return front.Select(kept);
 }
 
+void AppendColumns(const Matrix& source, std::span<const size_t> columns, Matrix& target) {
+  const size_t first = target.rows();
+  target.Resize(first + source.rows());
+  for (size_t row = 0; row < source.rows(); ++row) {
+    for (size_t j = 0; j < columns.size(); ++j) target[first + row][j] = source[row][columns[j]];
+  }
+}
+
 std::vector<size_t> AllRows(const Features& features) {
   std::vector<size_t> rows(features.declared.rows());
   std::iota(rows.begin(), rows.end(), 0);
@@ -85,15 +93,8 @@ Acquisition::Acquisition(Models models, const History& history, const Standings&
     : models_(std::move(models)),
       least_violation_(TotalViolation(history.constraints()[standings.order.front()],
                                       standings.violation_scales)) {
-  const auto modelled = [&](const Matrix& all, Matrix part) {
-    for (size_t row = 0; row < all.rows(); ++row) {
-      part.Resize(part.rows() + 1);
-      for (size_t j = 0; j < part.cols(); ++j)
-        part[part.rows() - 1][j] = all[row][models_.columns[j]];
-    }
-    return part;
-  };
-  Matrix front = modelled(history.front(), Anticipate(pending));
+  Matrix front = Anticipate(pending);
+  AppendColumns(history.front(), models_.columns, front);
   has_front_ = !front.empty();
   const bool wary = has_front_ && random.Chance(kWaryShare);
   for (size_t j = 0; j < std::max(models_.objectives.size(), models_.constraints.size()); ++j) {
@@ -102,10 +103,9 @@ Acquisition::Acquisition(Models models, const History& history, const Standings&
   // The chance of feasibility alone explores well, but gives up on a problem with no solution.
   seeks_less_violation_ = !has_front_ && random.Chance(0.5);
   if (!has_front_ || models_.objectives.empty()) return;
-  PrepareFront(
-      std::move(front),
-      modelled(history.objectives().Select(standings.usable), Matrix(0, models_.columns.size())),
-      random);
+  Matrix objectives(0, models_.columns.size());
+  AppendColumns(history.objectives().Select(standings.usable), models_.columns, objectives);
+  PrepareFront(std::move(front), objectives, random);
 }
 
 bool Acquisition::informative() const {
@@ -118,12 +118,14 @@ Matrix Acquisition::Anticipate(const Features& pending) {
   for (const auto* limits : {&models_.constraints, &models_.failure}) {
     for (const GaussianProcess& model : *limits) {
       const std::vector<Belief> beliefs = model.Predict(pending, rows);
-      for (const size_t row : rows)
+      for (const size_t row : rows) {
         violations[row] += std::max(model.warp().Invert(beliefs[row].mean), 0.0);
+      }
     }
   }
-  for (const double violation : violations)
+  for (const double violation : violations) {
     least_violation_ = std::min(least_violation_, violation);
+  }
   std::erase_if(rows, [&](size_t row) { return violations[row] > 0; });
 
   Matrix objectives(rows.size(), models_.objectives.size());
@@ -152,8 +154,9 @@ void Acquisition::PrepareFront(Matrix front, const Matrix& objectives, Random& r
     Range range = {low, std::max({high, values[values.size() / 2], std::lerp(low, early, youth)})};
     if (!(range.high > low)) range.high = low + (values.back() - values.front());
     ranges_.push_back(range);
-    for (size_t row = 0; row < front.rows(); ++row)
+    for (size_t row = 0; row < front.rows(); ++row) {
       front[row][j] = range.Scale(front[row][j], kFarthest);
+    }
 
     // Without a floor, the models' small doubts promise gains all along the face of the box that
     // attains the least value.
@@ -207,8 +210,9 @@ void Acquisition::AddFrontGains(const Features& features, std::span<const size_t
                                 std::span<double> scores) const {
   std::vector<std::vector<Belief>> beliefs;
   beliefs.reserve(models_.objectives.size());
-  for (const GaussianProcess& model : models_.objectives)
+  for (const GaussianProcess& model : models_.objectives) {
     beliefs.push_back(model.Predict(features, rows));
+  }
   std::vector<Samples> samples(beliefs.size());
   for (const size_t row : rows) {
     for (size_t j = 0; j < samples.size(); ++j) {
@@ -219,10 +223,12 @@ void Acquisition::AddFrontGains(const Features& features, std::span<const size_t
       }
     }
     Samples sums = {};
-    for (const Samples& x : samples)
+    for (const Samples& x : samples) {
       for (size_t s = 0; s < kSamples; ++s) sums[s] += x[s];
-    for (Samples& x : samples)
+    }
+    for (Samples& x : samples) {
       for (size_t s = 0; s < kSamples; ++s) x[s] += tilt_ * (sums[s] - x[s]);
+    }
     scores[row] += std::log(front_gain_->Expected(samples));
   }
 }
@@ -242,8 +248,9 @@ void Acquisition::AddViolationGains(const Features& features, std::span<const si
   }
   for (const size_t row : rows) {
     double gain = 0;
-    for (const double violation : violations[row])
+    for (const double violation : violations[row]) {
       gain += std::max(least_violation_ - violation, 0.0);
+    }
     scores[row] += std::log(gain);
   }
 }

@@ -87,6 +87,8 @@ void Breeder::Shift(std::span<const double> from, std::span<const double> to, do
   }
 }
 
+// The mix of moves and their lengths matters little, as the models screen hundreds of children: it
+// only has to offer every kind.
 void Breeder::Breed(std::span<double> child) {
   const size_t parent = Parent();
   std::ranges::copy(points_[parent], child.begin());

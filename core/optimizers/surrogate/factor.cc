@@ -53,8 +53,9 @@ Factor::Factor(const FeatureMap& map, const Features& features, const Shape& sha
     covariance_.label_correlations.push_back(map.IsLabel(k) ? std::exp(-distance) : -1);
   }
   const size_t count = points_.rows();
-  for (size_t i = 0; i < count; ++i)
+  for (size_t i = 0; i < count; ++i) {
     Expand(features.view(use_logarithms_)[i], points_[i].data(), 1);
+  }
 
   covariances_ = Matrix(count, (count + kBlock - 1) / kBlock * kBlock);
   for (size_t first = 0; first < count; first += kBlock) {
@@ -143,8 +144,9 @@ std::vector<double> Factor::Gradient(const Fit& fit) const {
   std::vector<double> gradient(weights_.size() + 2);
   for (size_t i = 0; i < count; ++i) {
     const double scaled = a[i] / fit.variance;
-    for (size_t j = 0; j < i; ++j)
+    for (size_t j = 0; j < i; ++j) {
       weights[i][j] = (weights[i][j] + scaled * a[j]) * covariances_[i][j];
+    }
     gradient.back() += noise_ * (std::exchange(weights[i][i], 0) + scaled * a[i]) / 2;
   }
   for (size_t first = 0; first < count; first += kBlock) {

@@ -26,8 +26,9 @@ FrontGain::FrontGain(Matrix front, std::span<const double> reference) : front_(s
 // two; a point closes those that it cuts, and opens at most two. Missing objectives are -infinity.
 void FrontGain::Partition(std::span<const double> reference) {
   std::vector<std::array<double, 3>> points;
-  for (size_t row = 0; row < front_.rows(); ++row)
+  for (size_t row = 0; row < front_.rows(); ++row) {
     points.push_back(Padded(front_[row], -kInfinity));
+  }
   std::ranges::sort(points, {}, [](const auto& p) { return std::array{p[2], p[0], p[1]}; });
 
   std::vector<Box> open = {{{-kInfinity, -kInfinity, -kInfinity}, Padded(reference, kInfinity)}};
@@ -40,8 +41,9 @@ void FrontGain::Partition(std::span<const double> reference) {
     const Box left = {{first->low[0], -kInfinity, z}, {x, first->high[1], first->high[2]}};
     const Box right = {{x, -kInfinity, z}, {(last - 1)->high[0], y, first->high[2]}};
     for (auto box = first; box != last; ++box) {
-      if (box->low[2] < z)
+      if (box->low[2] < z) {
         boxes_.push_back({box->low, {box->high[0], box->high[1], std::min(z, box->high[2])}});
+      }
     }
     open.insert(open.erase(first, last), {left, right});
   }
@@ -63,8 +65,10 @@ Samples FrontGain::VolumeGains(std::span<const Samples> objectives,
   const std::array<double, 3> corner = Padded(best, -kInfinity);
   Samples gains = {};
   for (const Box& box : boxes_) {
-    if (std::min({box.high[0] - corner[0], box.high[1] - corner[1], box.high[2] - corner[2]}) <= 0)
+    if (std::min({box.high[0] - corner[0], box.high[1] - corner[1], box.high[2] - corner[2]}) <=
+        0) {
       continue;
+    }
     Samples volumes;
     volumes.fill(1);
     for (size_t j = 0; j < objectives.size(); ++j) {
@@ -93,8 +97,9 @@ Samples FrontGain::ShiftGains(std::span<const Samples> objectives,
     if (j < best.size()) continue;
     Samples shifts = {};
     for (j = 0; j < best.size(); ++j) {
-      for (size_t s = 0; s < kSamples; ++s)
+      for (size_t s = 0; s < kSamples; ++s) {
         shifts[s] = std::max(shifts[s], point[j] - objectives[j][s]);
+      }
     }
     for (size_t s = 0; s < kSamples; ++s) gains[s] = std::min(gains[s], shifts[s]);
     largest = std::ranges::max(gains);

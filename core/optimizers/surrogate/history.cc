@@ -167,8 +167,9 @@ void History::Thin() {
   const Standings standings = Rank();
   const size_t newest = capacity_ / 5;
   std::vector<double> weights(count);
-  for (size_t row = 0; row < count; ++row)
+  for (size_t row = 0; row < count; ++row) {
     weights[row] = 1 / (standings.depths[row] * standings.depths[row]);
+  }
   std::vector<double> claims(count, std::numeric_limits<double>::infinity());
   std::vector<size_t> kept;
   while (kept.size() < capacity_ - capacity_ / 10) {
@@ -196,8 +197,9 @@ void History::Save(ByteWriter& out) const {
 
 bool History::Load(ByteReader& in) {
   for (Matrix* matrix : {&points_, &objectives_, &constraints_, &failures_, &front_}) {
-    if (!in.Read(*matrix) || !AllWithin(matrix->values(), -kLargestValue, kLargestValue))
+    if (!in.Read(*matrix) || !AllWithin(matrix->values(), -kLargestValue, kLargestValue)) {
       return false;
+    }
     if (matrix != &front_ && matrix->rows() != points_.rows()) return false;
   }
   return AllWithin(points_.values(), 0, 1) && points_.rows() <= 3 * capacity_ &&

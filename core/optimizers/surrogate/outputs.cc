@@ -79,8 +79,9 @@ std::vector<double> SignedDistances(const FeatureMap& map, const Matrix& points,
       nearest[bad] = std::min(nearest[bad], squared);
     }
   }
-  for (size_t i = 0; i < count; ++i)
+  for (size_t i = 0; i < count; ++i) {
     nearest[i] = (i < usable ? -1 : kFailureMargin) * std::sqrt(nearest[i]);
+  }
   return nearest;
 }
 

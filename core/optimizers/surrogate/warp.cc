@@ -28,8 +28,9 @@ std::vector<Warp> CandidateWarps(std::span<const double> sorted, double early_me
   const auto add_logarithms = [&](Warp::Kind kind, double end, double outward) {
     double bulk = std::max(std::abs(median - end), std::abs(early_median - end));
     if (bulk < 1e-9 * range) bulk = range;
-    if (-end * outward > 1e-3 * bulk && std::abs(end) < 1e3 * range)
+    if (-end * outward > 1e-3 * bulk && std::abs(end) < 1e3 * range) {
       warps.push_back({kind, 0, range});
+    }
     for (const double share : {8.0, 3.0, 1.2, 0.5, 0.2, 0.08, 0.03, 0.01}) {
       const double origin = end + outward * share * bulk;
       if (origin != end) warps.push_back({kind, origin, range});

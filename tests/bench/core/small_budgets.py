@@ -77,7 +77,6 @@ def compare(client: oomoga.Client, problems: Sequence[Problem]) -> None:
         sizes = ", ".join(map(str, (len(problem.variables), *problem.counts())))
         print_row([problem.name + "*" * problem.held_out, sizes, *table[-1]])
     scores = np.array(table)
-    print_row(["Geometric mean", "", *np.exp(np.log(scores).mean(axis=0))])
     print()
     for column, title in enumerate(ours):
         wins = (scores[:, [column]] < scores[:, len(ours) :]).sum(axis=0)

@@ -153,8 +153,9 @@ TEST(GridWalkTest, VisitsExactlyThePointsThatBruteForceFinds) {
   for (int round = 0; round < 150; ++round) {
     std::vector<LinearConstraint> constraints(random.Index(4));
     for (LinearConstraint& constraint : constraints) {
-      for (int i = 0; i < 4; ++i)
+      for (int i = 0; i < 4; ++i) {
         constraint.coefficients.push_back(std::round(2 * random.Normal()));
+      }
       constraint.max = std::round(8 * random.Normal());
       if (random.Chance(0.3)) constraint.min = constraint.max;
     }

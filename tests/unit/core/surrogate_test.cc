@@ -77,8 +77,9 @@ TEST_F(BeamTest, LearnsAPowerLawThatSpansDecades) {
   std::iota(rows.begin(), rows.end(), 0);
   const std::vector<Belief> beliefs = model.Predict(map_.Map(unseen), rows);
   const std::vector<double> truths = Deflections(unseen);
-  for (const size_t i : rows)
+  for (const size_t i : rows) {
     EXPECT_NEAR(model.warp().Invert(beliefs[i].mean) / truths[i], 1, 0.03);
+  }
   EXPECT_GT(shape.length_scale(2), shape.length_scale(0));
 }
 
@@ -138,9 +139,10 @@ TEST(HistoryTest, StaysBoundedAndKeepsWhatIsNearTheFront) {
   EXPECT_GT(near, kept.rows() / 2);
 }
 
-TEST(OrdinaryRangeTest, RoundingErrorsAboutZeroDoNotMakePenaltiesOfTheRest) {
+TEST(OrdinaryRangeTest, RoundingErrorsDoNotMakePenaltiesOfTheRest) {
   EXPECT_EQ(OrdinaryRange({0, 1e-33, 6e-17, 9e-17, 1e-16, 0.02, 0.7, 2}).high, 2);
   EXPECT_EQ(OrdinaryRange({0, 1e-8, 2e-8, 3e-8, 4e-8, 2e8, 7e8, 9e8, 2e9}).high, 2e9);
+  EXPECT_EQ(OrdinaryRange({0.3, 0.1 + 0.2, 7}).high, 7);
   EXPECT_EQ(OrdinaryRange({0, 1, 2, 3, 4, 2e9, 5e9, 8e9, 9e9}).high, 4);
 }
 
