@@ -24,7 +24,7 @@ def sleep_seconds(trial: int) -> float:
 def run_job(
     server: Server, evaluations: int, workers: int, slots: int, command: list[str], surrogate: int
 ) -> float:
-    """Returns the seconds from the job's first candidate to its last result."""
+    """Returns the seconds from a worker's first candidate to the job's end, on average."""
     spec = spec_pb.JobSpec(
         variables=[spec_pb.Variable(min=0, max=1)] * 10,
         objectives=[spec_pb.Objective()] * 2,
@@ -45,7 +45,12 @@ def run_job(
             process.kill()
     status = server.stub.GetJob(pb.GetJobRequest(job=job)).job.status
     assert status.completed == evaluations, status
-    return status.elapsed.ToNanoseconds() / 1e9
+    joined: dict[str, int] = {}
+    page = server.stub.ListTrials(pb.ListTrialsRequest(job=job))
+    for trial in page.trials:
+        joined.setdefault(trial.worker, trial.start_time.ToNanoseconds())
+    assert len(joined) == workers
+    return (status.finish_time.ToNanoseconds() - statistics.fmean(joined.values())) / 1e9
 
 
 def busy_share(server: Server, workers: int, evaluations: int) -> float:
@@ -54,6 +59,19 @@ def busy_share(server: Server, workers: int, evaluations: int) -> float:
     default = spec_pb.SURROGATE_MODE_UNSPECIFIED
     elapsed = run_job(server, evaluations, workers, SLOTS // workers, command, default)
     return sum(map(sleep_seconds, range(1, evaluations + 1))) / (SLOTS * elapsed)
+
+
+def ceiling(evaluations: int) -> float:
+    """The same share under xargs, with no server: what this machine allows just now."""
+    trials = range(1, evaluations + 1)
+    start = time.perf_counter()
+    subprocess.run(
+        ["xargs", "-n1", f"-P{SLOTS}", "sh", "-c", SLEEPER.replace("OOMOGA_TRIAL", "$1"), "sh"],
+        input=" ".join(map(str, trials)).encode(),
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
+    return sum(map(sleep_seconds, trials)) / (SLOTS * (time.perf_counter() - start))
 
 
 def milliseconds_per_run(server: Server, runs: int) -> tuple[float, float]:
@@ -89,6 +107,7 @@ def main() -> int:
             bare, worked = map(statistics.median, zip(*rounds, strict=True))
             figure = f"{worked - bare:.2f} ms ({worked:.2f} against {bare:.2f} for xargs)"
             met.append(report("added to a run", figure, "under 5 ms", worked - bare < 5))
+            print(f"{f'xargs -P {SLOTS}':<28} {ceiling(evaluations):.1%} busy", flush=True)
             for workers in (1, SLOTS):
                 busy = busy_share(server, workers, evaluations)
                 name = f"{workers} x --parallel {SLOTS // workers}"
