@@ -26,6 +26,7 @@ FrontGain::FrontGain(Matrix front, std::span<const double> reference) : front_(s
 // two; a point closes those that it cuts, and opens at most two. Missing objectives are -infinity.
 void FrontGain::Partition(std::span<const double> reference) {
   std::vector<std::array<double, 3>> points;
+  points.reserve(front_.rows());
   for (size_t row = 0; row < front_.rows(); ++row) {
     points.push_back(Padded(front_[row], -kInfinity));
   }

@@ -32,7 +32,7 @@ class Variable:
         if self.kind == "real":
             return self.low + unit * (self.high - self.low)
         if self.kind == "log":
-            return self.low * (self.high / self.low) ** unit
+            return np.asarray(self.low * (self.high / self.low) ** unit)
         values = np.array(self.values or np.arange(self.low, self.high + 1), dtype=float)
         return values[np.minimum((unit * len(values)).astype(int), len(values) - 1)]
 

@@ -2,12 +2,13 @@
 
 import moocore
 import numpy as np
+from numpy.typing import NDArray
 from problems import Array, Problem
 
 REFERENCE_POINTS = 1000
 
 
-def feasible_front(problem: Problem, points: Array) -> tuple[Array, Array]:
+def feasible_front(problem: Problem, points: Array) -> tuple[NDArray[np.intp], Array]:
     """The rows that are feasible and non-dominated: their indices, and their objectives."""
     objectives, constraints = problem.evaluate(points)
     rows = np.flatnonzero((constraints <= 0).all(axis=1) & ~np.isnan(objectives[:, 0]))
@@ -50,7 +51,7 @@ def reference_front(problem: Problem) -> Array:
     # Points that win by a negligible trade-off would stretch the scale.
     scaled = (front - front.min(axis=0)) / np.ptp(front, axis=0)
     front = front[moocore.is_nondominated(scaled + 1e-4 * scaled.sum(axis=1, keepdims=True))]
-    return front[spread(front, REFERENCE_POINTS)]
+    return np.asarray(front[spread(front, REFERENCE_POINTS)])
 
 
 def igd_plus(problem: Problem, points: Array, reference: Array) -> float:

@@ -54,10 +54,9 @@ double OptimalNumber(const Matrix& points, size_t i, size_t j) {
 // Small populations, most of them full of ties.
 std::vector<Matrix> Populations() {
   Random random(7);
-  std::vector<Matrix> populations;
-  for (size_t i = 0; i < 60; ++i) {
-    populations.push_back(
-        GridPoints(1 + random.Index(24), 1 + i % 4, i % 5 == 0 ? 1000 : 4, random));
+  std::vector<Matrix> populations(60);
+  for (size_t i = 0; i < populations.size(); ++i) {
+    populations[i] = GridPoints(1 + random.Index(24), 1 + i % 4, i % 5 == 0 ? 1000 : 4, random);
   }
   return populations;
 }
