@@ -34,7 +34,7 @@ class Variable:
         if self.kind == "log":
             return np.asarray(self.low * (self.high / self.low) ** unit)
         values = np.array(self.values or np.arange(self.low, self.high + 1), dtype=float)
-        return values[np.minimum((unit * len(values)).astype(int), len(values) - 1)]
+        return np.asarray(values[np.minimum((unit * len(values)).astype(int), len(values) - 1)])
 
 
 @dataclass(frozen=True)
