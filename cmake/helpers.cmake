@@ -23,5 +23,6 @@ function(oomoga_generate target kind root stem)
             --${kind}_out=${OOMOGA_GENERATED} ${root}/${stem}.proto
     DEPENDS ${root}/${stem}.proto)
   target_sources(${target} PRIVATE ${output}.cc)
+  set_source_files_properties(${output}.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_include_directories(${target} SYSTEM PUBLIC $<BUILD_INTERFACE:${OOMOGA_GENERATED}>)
 endfunction()

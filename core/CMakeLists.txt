@@ -7,6 +7,8 @@ target_link_libraries(oomoga_core
   PUBLIC absl::statusor absl::strings absl::str_format absl::flat_hash_map absl::flat_hash_set
          absl::btree
   PRIVATE Eigen3::Eigen hwy::hwy)
+# These files include no gRPC, and Highway compiles its own several times over.
+set_target_properties(oomoga_core PROPERTIES UNITY_BUILD OFF)
 if(OOMOGA_SANITIZE)
   target_compile_options(oomoga_core PRIVATE -O1)
 endif()

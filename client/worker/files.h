@@ -11,28 +11,9 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "base/descriptor.h"
 
 namespace oomoga::worker {
-
-// Owns a file descriptor, or a negative number.
-class Descriptor {
- public:
-  explicit Descriptor(int number = -1) : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  Descriptor& operator=(Descriptor other) noexcept {
-    std::swap(number_, other.number_);
-    return *this;
-  }
-  ~Descriptor() {
-    if (is_open()) close(number_);
-  }
-
-  int get() const { return number_; }
-  bool is_open() const { return number_ >= 0; }
-
- private:
-  int number_;
-};
 
 // Takes the next piece of a stream.
 using Sink = std::function<void(std::string_view)>;

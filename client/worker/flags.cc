@@ -2,23 +2,16 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <cmath>
 #include <string_view>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "base/duration.h"
 
 namespace oomoga::worker {
 namespace {
 
 absl::Duration ParseTimeout(const std::string& text) {
-  absl::Duration duration;
-  const bool days = text.ends_with('d');
-  if (double number = 0; absl::SimpleAtod(text.substr(0, text.size() - days), &number)) {
-    if (std::isfinite(number)) duration = number * (days ? absl::Hours(24) : absl::Seconds(1));
-  } else if (!absl::ParseDuration(text, &duration)) {
-    duration = absl::ZeroDuration();
-  }
+  const absl::Duration duration = ReadDuration(text).value_or(absl::ZeroDuration());
   if (duration > absl::ZeroDuration()) return duration;
   throw CLI::ValidationError(
       "--timeout", absl::StrCat("\"", text, "\" is not a positive duration such as 90s or 1h30m"));

@@ -13,6 +13,8 @@ namespace {
 constexpr double kPenalty = 1e6;
 // The weight of a second criterion that only breaks ties.
 constexpr double kTieBreak = 1e-6;
+// A smaller bulge is taken for the scatter of an unconverged front, as near a concave one's ends.
+constexpr double kLeastBulge = 0.05;
 
 }  // namespace
 
@@ -24,7 +26,7 @@ std::vector<double> KneeScores(const Matrix& front) {
   for (size_t i = 0; i < front.rows(); ++i) {
     const double bulge = 1 - std::accumulate(scaled[i].begin(), scaled[i].end(), 0.0);
     const double worst = std::ranges::max(scaled[i]);
-    scores[i] = bulge > kTieBreak ? bulge + kTieBreak * (1 - worst) : -worst + kTieBreak * bulge;
+    scores[i] = bulge > kLeastBulge ? bulge + kTieBreak * (1 - worst) : -worst + kTieBreak * bulge;
   }
   return scores;
 }

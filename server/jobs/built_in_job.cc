@@ -12,17 +12,17 @@ namespace oomoga::jobs {
 namespace {
 
 // Longer slices switch less often; shorter ones answer calls to busy jobs sooner.
-constexpr absl::Duration kSlice = absl::Milliseconds(20);
+constexpr absl::Duration kComputeSlice = absl::Milliseconds(20);
 // The most work that a crash costs, unless checkpoints are slow.
 constexpr absl::Duration kCheckpointInterval = absl::Seconds(2);
-constexpr double kSampleGrowth = 1.5;
+constexpr double kBuiltInSampleGrowth = 1.5;
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Job>> BuiltInJob::Load(storage::Store& store, JobView view,
                                                       std::shared_ptr<const Model> model) {
   std::unique_ptr<BuiltInJob> job(
-      new BuiltInJob(store, std::move(view), std::move(model), kSampleGrowth));
+      new BuiltInJob(store, std::move(view), std::move(model), kBuiltInSampleGrowth));
   RETURN_IF_ERROR(job->LoadConvergence());
   RETURN_IF_ERROR(job->view().finished() ? job->LoadFinalFront() : job->LoadRun());
   if (job->status().reference_point().empty()) {
@@ -79,7 +79,7 @@ void BuiltInJob::CopyCounts() {
 
 void BuiltInJob::Advance(absl::Time now) {
   StartClock(now);
-  const absl::Time slice_end = absl::Now() + kSlice;
+  const absl::Time slice_end = absl::Now() + kComputeSlice;
   // Early samples lie closer together than a slice.
   const int64_t sample = next_sample() >= status().evaluations() ? next_sample() : INT64_MAX;
   while (!view().finished()) {

@@ -147,11 +147,9 @@ absl::Time Job::NextMeasurement(absl::Time last_end, absl::Duration last_cost) c
   if (!view_.indicators_are_stale() || view_.status().reference_point().empty()) {
     return absl::InfiniteFuture();
   }
-  if (view_.finished()) return last_end;
-  // Measuring takes at most a tenth of a core.
-  const absl::Time rested = last_end + 9 * last_cost;
-  if (view_.status().evaluations() >= next_sample()) return rested;
-  return std::max(rested, last_end + absl::Seconds(1));
+  if (view_.finished() || view_.status().evaluations() >= next_sample()) return last_end;
+  // Between samples, measuring takes at most a tenth of a core.
+  return last_end + std::max(9 * last_cost, absl::Seconds(1));
 }
 
 void Job::RecordMeasurement(int64_t front_version, v1::Indicators indicators) {

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/descriptor.h"
 #include "base/status_macros.h"
 #include "server/storage/sqlite.h"
 #include "server/storage/sqlite_schema.h"
@@ -21,27 +22,14 @@ namespace fs = std::filesystem;
 
 constexpr char kDatabaseFile[] = "oomoga.db";
 
-class Descriptor {
- public:
-  Descriptor(const fs::path& path, int flags) : value_(open(path.c_str(), flags | O_CLOEXEC)) {}
-  Descriptor(Descriptor&& other) noexcept : value_(std::exchange(other.value_, -1)) {}
-  ~Descriptor() {
-    if (value_ >= 0) close(value_);
-  }
-  int get() const { return value_; }
-
- private:
-  int value_;
-};
-
 absl::Status FileError(std::string_view action, const fs::path& path, std::error_code error) {
   return absl::InvalidArgumentError(
       absl::StrCat("cannot ", std::string(action), " ", path.string(), ": ", error.message()));
 }
 
 absl::Status Sync(const fs::path& path) {
-  const Descriptor file(path, O_RDONLY);
-  if (file.get() >= 0 && fsync(file.get()) == 0) return absl::OkStatus();
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.is_open() && fsync(file.get()) == 0) return absl::OkStatus();
   return FileError("sync", path, {errno, std::generic_category()});
 }
 
@@ -55,8 +43,8 @@ absl::Status CreateFolder(const fs::path& folder) {
 }
 
 absl::StatusOr<Descriptor> LockFolder(const fs::path& folder) {
-  Descriptor lock(folder, O_RDONLY | O_DIRECTORY);
-  if (lock.get() >= 0 && access(folder.c_str(), W_OK) == 0 &&
+  Descriptor lock(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (lock.is_open() && access(folder.c_str(), W_OK) == 0 &&
       flock(lock.get(), LOCK_EX | LOCK_NB) == 0) {
     return lock;
   }

@@ -50,18 +50,19 @@ absl::Status OutputFile::Open() {
   if (IsStream(path_)) {
     descriptor_ = Descriptor(path_ == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                                           : open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
-    return descriptor_.valid() ? absl::OkStatus() : Failure();
+    return descriptor_.is_open() ? absl::OkStatus() : Failure();
   }
   target_ = FollowLinks(path_);
   struct stat old{};
   const bool exists = stat(target_.c_str(), &old) == 0;
   if (!exists && errno != ENOENT) return Failure();
-  if (exists && !Descriptor(open(target_.c_str(), O_WRONLY | O_CLOEXEC)).valid()) return Failure();
+  if (exists && !Descriptor(open(target_.c_str(), O_WRONLY | O_CLOEXEC)).is_open())
+    return Failure();
   const std::string temporary =
       fs::path(target_).parent_path() /
       absl::StrCat(".oomoga-", getpid(), "-", absl::GetCurrentTimeNanos());
   descriptor_ = Descriptor(open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-  if (!descriptor_.valid()) return Failure();
+  if (!descriptor_.is_open()) return Failure();
   temporary_ = temporary;
   if (exists) fchmod(descriptor_.get(), old.st_mode & 0777U);
   return absl::OkStatus();
@@ -73,7 +74,7 @@ void OutputFile::Write(absl::string_view text) {
 }
 
 void OutputFile::Flush() {
-  if (status_.ok() && !descriptor_.valid()) status_ = Open();
+  if (status_.ok() && !descriptor_.is_open()) status_ = Open();
   for (absl::string_view rest = buffer_; status_.ok() && !rest.empty();) {
     const ssize_t size = write(descriptor_.get(), rest.data(), rest.size());
     if (size >= 0) {

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "client/cli/session/descriptor.h"
+#include "base/descriptor.h"
 
 namespace oomoga::cli {
 

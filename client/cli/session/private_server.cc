@@ -116,7 +116,7 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Open(std::string d
   if (mkdir(inner.c_str(), S_IRWXU) != 0 && errno != EEXIST) return failure(std::strerror(errno));
   Descriptor folder(open(inner.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
   struct stat status{};
-  if (!folder.valid() || fstat(folder.get(), &status) != 0) return failure(std::strerror(errno));
+  if (!folder.is_open() || fstat(folder.get(), &status) != 0) return failure(std::strerror(errno));
   if (status.st_uid != geteuid()) return failure(inner + " belongs to another user");
   if ((status.st_mode & 077U) != 0) fchmod(folder.get(), S_IRWXU);
   return std::unique_ptr<PrivateServer>(new PrivateServer(std::move(data), std::move(folder)));
@@ -176,7 +176,7 @@ absl::Status PrivateServer::SpawnIfVacant() {
   if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return absl::OkStatus();
   log_ = create("server.log", O_TRUNC);
   int ends[2];
-  if (!lock.valid() || !log_.valid() || pipe2(ends, O_CLOEXEC) != 0) {
+  if (!lock.is_open() || !log_.is_open() || pipe2(ends, O_CLOEXEC) != 0) {
     return absl::UnavailableError(
         absl::StrCat("cannot start a server in ", data_, ": ", std::strerror(errno)));
   }

@@ -9,7 +9,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/cli/session/descriptor.h"
+#include "base/descriptor.h"
 
 namespace oomoga::cli {
 

@@ -11,6 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "base/duration.h"
 #include "client/cli/text/strings.h"
 
 namespace oomoga::cli {
@@ -118,26 +119,10 @@ absl::StatusOr<int64_t> ParseWhole(absl::string_view text) {
 }
 
 absl::StatusOr<absl::Duration> ParseDuration(absl::string_view text) {
-  absl::Status invalid =
-      Invalid(text, "but must be a duration, such as 90 (seconds), 90s, 5m, 2h or 7d");
-  absl::Duration duration;
-  // In "1d2" the d is no exponent.
-  if (const absl::StatusOr<double> seconds = ParseReal(text);
-      seconds.ok() && !absl::StrContains(Fold(text), 'd')) {
-    if (!std::isfinite(*seconds)) return invalid;
-    duration = absl::Seconds(*seconds);
-  } else {
-    std::string rest = absl::StrReplaceAll(Fold(text), {{" ", ""}, {"min", "m"}});
-    // Abseil has no days.
-    if (const size_t end = rest.find('d'); end != std::string::npos) {
-      if (!absl::ParseDuration(rest.substr(0, end) + "h", &duration)) return invalid;
-      duration *= 24;
-      rest = end + 1 == rest.size() ? "0" : rest.substr(end + 1);
-    }
-    absl::Duration more;
-    if (!absl::ParseDuration(rest, &more)) return invalid;
-    duration += more;
-  }
+  const std::optional<absl::Duration> read = ReadDuration(Fold(text));
+  if (!read)
+    return Invalid(text, "but must be a duration, such as 90 (seconds), 90s, 5m, 2h or 7d");
+  const absl::Duration duration = *read;
   if (duration < absl::ZeroDuration()) return Invalid(text, "but must not be negative");
   if (duration > absl::Hours(24 * 365 * 100)) return Invalid(text, "which is over 100 years");
   return duration;

@@ -108,6 +108,7 @@ TEST(ChoiceTest, KneeIsTheBulgeOrElseTheMostEvenPoint) {
   EXPECT_EQ(Best(KneeScores(Curve(0.5, 1e9))), 25);
   EXPECT_EQ(Best(KneeScores(Curve(1))), 50);
   EXPECT_NEAR(Best(KneeScores(Curve(2))), 70.5, 0.5);
+  EXPECT_EQ(Best(KneeScores(Rows({{0, 10}, {0.1, 9.8}, {7, 7}, {10, 0}}))), 2);
 }
 
 TEST(ChoiceTest, WeightsReachConcavePartsAtAnyScale) {

@@ -140,7 +140,10 @@ class JobManagerTest : public testing::Test {
   }
 
   std::string Front(const std::string& job) {
-    return Call<v1::Front>(&JobManager::GetFront, For<v1::GetFrontRequest>(job)).DebugString();
+    const auto request = For<v1::GetFrontRequest>(job);
+    return Await<v1::Front>([&](auto reply) { jobs_->GetFront(request, reply); })
+        .value()
+        .DebugString();
   }
 
   void ExpectDistinctCompletedTrials(const std::string& job, size_t count) {
@@ -227,7 +230,7 @@ TEST_F(JobManagerTest, FailedCommitsLoseAndRepeatNothingWhetherOrNotTheyLanded) 
 TEST_F(JobManagerTest, AnUnreadableCheckpointIsRebuilt) {
   Create("client", absl::StrCat(kSpec, "evaluations: 200"));
   Work("client", "w", 30);
-  Create("built-in", "problem {name: 'UF1'} evaluations: 2000");
+  Create("built-in", "problem {name: 'UF1'} evaluations: 3000");
   ASSERT_EQ(WatchToTheEnd("built-in").status(), absl::OkStatus());
   const std::string fronts = Front("client") + Front("built-in");
   jobs_->Shutdown();
@@ -239,8 +242,8 @@ TEST_F(JobManagerTest, AnUnreadableCheckpointIsRebuilt) {
   Work("client");
   ExpectDistinctCompletedTrials("client", 200);
   Call<v1::ExtendJobResponse>(&JobManager::ExtendJob,
-                              Parse<v1::ExtendJobRequest>("job: 'built-in' evaluations: 2500"));
-  EXPECT_EQ(WatchToTheEnd("built-in")->job().status().evaluations(), 2500);
+                              Parse<v1::ExtendJobRequest>("job: 'built-in' evaluations: 3500"));
+  EXPECT_EQ(WatchToTheEnd("built-in")->job().status().evaluations(), 3500);
 }
 
 TEST_F(JobManagerTest, IdleJobsLeaveMemoryAndComeBack) {

@@ -7,6 +7,7 @@ export type Range = [low: number, high: number];
 
 const PENALTY = 1e6;
 const TIE_BREAK = 1e-6;
+const LEAST_BULGE = 0.05;
 
 // Wider than this, the arithmetic of a range overflows.
 const LARGEST = 1e300;
@@ -57,7 +58,7 @@ export function knee(front: Trial[], objectives: Column[]): Trial | undefined {
   return best(front, objectives, (shortfalls) => {
     const bulge = 1 - sum(shortfalls);
     const worst = Math.max(...shortfalls);
-    return bulge > TIE_BREAK ? bulge + TIE_BREAK * (1 - worst) : -worst + TIE_BREAK * bulge;
+    return bulge > LEAST_BULGE ? bulge + TIE_BREAK * (1 - worst) : -worst + TIE_BREAK * bulge;
   });
 }
 
