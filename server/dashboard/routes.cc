@@ -17,7 +17,7 @@ namespace oomoga::dashboard {
 namespace {
 
 // 40 MB in the browser: 100,000 trials of 40 variables, objectives and constraints.
-constexpr size_t kPageNumbers = 5'000'000;
+constexpr size_t kBrowserNumbers = 5'000'000;
 constexpr int64_t kMaxIds = 10'000;
 
 Response Refusal(int status, absl::string_view message) {
@@ -93,7 +93,7 @@ absl::StatusOr<std::string> ReadData(const HttpOptions& options, const Request& 
   ASSIGN_OR_RETURN(const std::shared_ptr<jobs::JobManager> jobs, options.jobs());
   if (path == "/data/jobs") return ReadJobList(*jobs, Parameter(request, "page"));
   ASSIGN_OR_RETURN(const JobReader reader,
-                   JobReader::Open(*jobs, Parameter(request, "job"), kPageNumbers));
+                   JobReader::Open(*jobs, Parameter(request, "job"), kBrowserNumbers));
   if (path == "/data/overview") return reader.Overview();
   if (path == "/data/front") return reader.Front();
   if (path == "/data/true-front") return reader.TrueFront();
