@@ -42,6 +42,7 @@ class Search {
   // its time proposing the points that it has been told of since.
   void Reseed(uint64_t salt);
 
+  void SetHurried(bool hurried) { optimizer_->SetHurried(hurried); }
   void SetBudget(int64_t budget);
   int64_t generations() const;
 

@@ -49,6 +49,9 @@ class Optimizer {
   // Replaces the state of the random numbers.
   virtual void Reseed(uint64_t seed) = 0;
 
+  // While set, an optimizer that can trade quality for time does so. It is not saved.
+  virtual void SetHurried(bool /*hurried*/) {}
+
   virtual void SetBudget(int64_t budget) = 0;
 
   // Completed generations: populations' worth of results.

@@ -73,7 +73,10 @@ bool ClientJob::Supply(int64_t wanted, absl::Time deadline, absl::Time now) {
 
 bool ClientJob::Propose(bool starts_batch) {
   if (exhausted_ || RemainingBudget() <= 0) return false;
+  const absl::Time start = absl::Now();
+  learner_->SetHurried(!spec().reproducible() && pace_.ShouldHurry(status().running(), start));
   exhausted_ = !learner_->Propose(progress().last_trial_id() + 1, point_);
+  pace_.ObserveThinking(start, absl::Now());
   if (!exhausted_) book_.Add(point_, v1::TRIAL_ORIGIN_OPTIMIZER, starts_batch);
   return !exhausted_;
 }
@@ -150,6 +153,7 @@ v1::Receipt ClientJob::Accept(const v1::Result& result, const v1::Trial& trial,
     seen.set_failed(seen.failed() + 1);
   } else {
     seen.set_completed(seen.completed() + 1);
+    if (trial.has_start_time()) pace_.ObserveRun(now - FromProto(trial.start_time()));
   }
   return receipt;
 }

@@ -8,6 +8,7 @@
 #include "server/jobs/counters.h"
 #include "server/jobs/job.h"
 #include "server/jobs/learner.h"
+#include "server/jobs/pace.h"
 #include "server/jobs/trial_book.h"
 #include "server/jobs/worker_log.h"
 
@@ -80,6 +81,7 @@ class ClientJob final : public Job {
   TrialBook book_;
   std::unique_ptr<Learner> learner_;
   WorkerLog workers_;
+  Pace pace_;
   std::vector<double> point_;
   Assessment assessment_;
   bool exhausted_ = false;

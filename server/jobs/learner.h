@@ -33,6 +33,7 @@ class Learner {
 
   // False if the space has no point left.
   bool Propose(int64_t id, std::span<double> point);
+  void SetHurried(bool hurried) { search_.SetHurried(hurried); }
   bool Contains(std::span<const double> point) const { return search_.Contains(point); }
   void Reserve(std::span<const double> point) { search_.Reserve(point); }
 

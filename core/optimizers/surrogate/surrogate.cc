@@ -63,7 +63,7 @@ class Surrogate final : public Optimizer {
     if (advisor_->NeedsDesign(pending_.rows())) {
       source = Source::kDesign;
       advisor_->Design(random_, unit_point);
-    } else if (std::exchange(repeated_, false) || random_.Chance(PlainShare()) ||
+    } else if (std::exchange(repeated_, false) || hurried_ || random_.Chance(PlainShare()) ||
                !advisor_->Advise(pending_, random_, unit_point)) {
       source = Source::kPlain;
       plain_->Ask(id, unit_point);
@@ -96,6 +96,8 @@ class Surrogate final : public Optimizer {
     plain_->Reseed(seed);
     random_ = Random(Random::Mix(seed) + 1);
   }
+
+  void SetHurried(bool hurried) override { hurried_ = hurried && !forced_; }
 
   void SetBudget(int64_t budget) override {
     plain_->SetBudget(budget);
@@ -176,6 +178,7 @@ class Surrogate final : public Optimizer {
   int64_t budget_;
   int64_t candidates_ = 0;
   bool repeated_ = false;
+  bool hurried_ = false;
   double model_rate_ = 2 * kGoodRate;
   double plain_rate_ = 0.2;
   std::vector<int64_t> pending_ids_;
