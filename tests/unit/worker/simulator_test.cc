@@ -228,8 +228,8 @@ TEST_F(SimulatorTest, OtherFilesInArgumentsAreCopied) {
 
 TEST_F(SimulatorTest, InputsAndTemplatesLandWhereTheCommandLooks) {
   Write("case/mesh", "");
-  Write("shared/dict", "{width} {ribs}");
-  fs::create_symlink("../shared", start_ / "case/system");
+  Write("common/dict", "{width} {ribs}");
+  fs::create_symlink("../common", start_ / "case/system");
   fs::create_symlink("nowhere", start_ / "case/dangling");
   for (const fs::path& folder : {fs::path("case"), start_ / "case"}) {
     options_.inputs = {folder / ""};
@@ -238,7 +238,7 @@ TEST_F(SimulatorTest, InputsAndTemplatesLandWhereTheCommandLooks) {
     EXPECT_EQ(Run({"cat", folder / "system/dict"}), "0.1 3");
     EXPECT_EQ(Run({"cat", "dict"}), "0.1 3");
   }
-  EXPECT_EQ(Read("shared/dict"), "{width} {ribs}");
+  EXPECT_EQ(Read("common/dict"), "{width} {ribs}");
 
   Write("run.sh.tmpl", "#!/bin/sh\ncat deck", 0755);
   Write("deck", "9 9");
