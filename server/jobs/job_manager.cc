@@ -55,7 +55,7 @@ JobManager::JobManager(storage::Store& store, JobManagerOptions options)
 absl::StatusOr<std::shared_ptr<JobManager>> JobManager::Open(storage::Store& store,
                                                              JobManagerOptions options) {
   std::shared_ptr<JobManager> manager(new JobManager(store, std::move(options)));
-  if (const absl::Status loaded = manager->registry_->LoadAll(); !loaded.ok()) {
+  if (absl::Status loaded = manager->registry_->LoadAll(); !loaded.ok()) {
     manager->Shutdown();
     return loaded;
   }

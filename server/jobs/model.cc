@@ -29,7 +29,7 @@ absl::StatusOr<core::SearchSpace> MakeSpace(const v1::JobSpec& spec) {
     if (given.has_min()) constraint.min = given.min();
     if (given.has_max()) constraint.max = given.max();
   }
-  return core::SearchSpace::Create(std::move(variables), std::move(constraints));
+  return core::SearchSpace::Create(std::move(variables), constraints);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <deque>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -31,7 +32,10 @@ class ThreadPool {
   // Replies with what `work` returns, or with Unavailable after Stop.
   template <typename T, typename Work>
   void Answer(Reply<T> reply, Work work) {
-    if (!Post([reply, work = std::move(work)]() mutable { reply(work()); })) reply(StoppingError());
+    const auto shared = std::make_shared<const Reply<T>>(std::move(reply));
+    if (!Post([shared, work = std::move(work)]() mutable { (*shared)(work()); })) {
+      (*shared)(StoppingError());
+    }
   }
 
   // Runs the tasks already posted, and waits for them.

@@ -122,7 +122,7 @@ absl::StatusOr<std::shared_ptr<Watch>> StartWatch(std::shared_ptr<JobHost> host,
   RETURN_IF_ERROR(CheckRange("preview_size", request.preview_size(), 0, kMaxPreviewSize));
   RETURN_IF_ERROR(CheckRange("final_size", request.final_size(), 0, INT32_MAX));
   JobHost& observed = *host;
-  const auto watch = std::make_shared<HostWatch>(std::move(host), request);
+  auto watch = std::make_shared<HostWatch>(std::move(host), request);
   observed.AddObserver(watch);
   return watch;
 }

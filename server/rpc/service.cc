@@ -140,7 +140,7 @@ class Service final : public v1::OomogaService::CallbackService {
     }
     std::invoke(method, **jobs, *request,
                 Reply<Response>([reactor, response, jobs](absl::StatusOr<Response> answer) {
-                  if (answer.ok()) *response = *std::move(answer);
+                  if (answer.ok()) response->Swap(&*answer);
                   reactor->Finish(ToGrpc(answer.status()));
                 }));
     return reactor;

@@ -21,7 +21,7 @@ class AskReactor final : public grpc::ServerUnaryReactor {
     }
     jobs_ = *std::move(admission);
     cancel_ = jobs_->Ask(request, [this](absl::StatusOr<v1::AskResponse> answer) {
-      if (answer.ok()) *response_ = *std::move(answer);
+      if (answer.ok()) response_->Swap(&*answer);
       Finish(ToGrpc(answer.status()));
     });
   }
@@ -124,8 +124,11 @@ class EvaluateReactor final
     if (outcome_) return;
     if (ok && session_ == nullptr) {
       auto session = jobs_->OpenSession(request_.job(), Sink());
-      if (session.ok()) session_ = *std::move(session);
-      if (!session.ok()) outcome_ = session.status();
+      if (session.ok()) {
+        session_ = *std::move(session);
+      } else {
+        outcome_ = session.status();
+      }
     }
     if (session_ == nullptr) {
       if (!outcome_) outcome_ = absl::OkStatus();

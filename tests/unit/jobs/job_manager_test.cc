@@ -134,14 +134,14 @@ class JobManagerTest : public testing::Test {
     const auto watch = jobs_->WatchJob(request);
     if (!watch.ok()) return watch.status();
     while (true) {
-      auto update = Await<v1::WatchJobResponse>([&](auto reply) { (*watch)->Next(reply); });
+      auto update = Await<v1::WatchJobResponse>([&](const auto& reply) { (*watch)->Next(reply); });
       if (!update.ok() || update->final()) return update;
     }
   }
 
   std::string Front(const std::string& job) {
     const auto request = For<v1::GetFrontRequest>(job);
-    return Await<v1::Front>([&](auto reply) { jobs_->GetFront(request, reply); })
+    return Await<v1::Front>([&](const auto& reply) { jobs_->GetFront(request, reply); })
         .value()
         .DebugString();
   }
