@@ -242,7 +242,7 @@ TEST_F(SimulatorTest, InputsAndTemplatesLandWhereTheCommandLooks) {
 
   Write("run.sh.tmpl", "#!/bin/sh\ncat deck", 0755);
   Write("deck", "9 9");
-  options_.templates = {"run.sh.tmpl", "shared/dict:deck"};
+  options_.templates = {"run.sh.tmpl", "common/dict:deck"};
   EXPECT_EQ(Run({"./run.sh"}), "0.1 3");
   EXPECT_EQ(Run({"cat", "deck"}), "0.1 3");
 }
